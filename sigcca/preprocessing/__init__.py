@@ -1,0 +1,1 @@
+"""From recordings to trials: reference, band, rate, envelope and quality checks."""

@@ -1,0 +1,138 @@
+"""Settings: the one frozen description of an analysis."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass, fields, replace
+from functools import partial
+from typing import Any
+
+from sigcca import arrays, checks
+from sigcca.errors import InputError
+from sigcca.methods import METHODS
+
+SHRINKAGES = ("joint", "per-view", "none")
+MOST_PERMUTATIONS = 1_000_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """What the dashboard, the command line, links, saved files and scripts all pass around.
+
+    Times are in seconds and frequencies in Hz. The defaults are the paper's;
+    `sigcca.datasets.defaults(name)` gives those that suit a catalogue dataset.
+    """
+
+    # Which data. `dataset` is a catalogue name, or None for the user's own.
+    dataset: str | None = None
+    subjects: tuple[int, ...] | None = None
+    runs: tuple[int, ...] | None = None
+    simulated_channels: int = 64
+    simulated_minutes: int = 20
+
+    # How it is prepared. What is left out goes by name; a channel is (subject, channel).
+    band: tuple[float, float] | None = (1.0, 4.0)
+    sfreq: float | None = 8.0
+    trial_duration: float | None = 60.0
+    left_out_subjects: tuple[str, ...] = ()
+    left_out_trials: tuple[str, ...] = ()
+    left_out_channels: tuple[tuple[str, str], ...] = ()
+
+    # The fit. None for rho or pooling chooses it on the validation trials.
+    methods: tuple[str, ...] = ("gcca", "sigcca", "pooled")
+    rho: float | None = None
+    pooling: float | None = None
+    n_components: int = 1
+    lags: tuple[float, float] = (-0.25, 0.25)
+    stimulus_lags: tuple[float, float] = (-1.25, 0.0)
+    shrinkage: str = "joint"
+
+    # The split and the test. None trains on all that neither validates nor tests.
+    training_duration: float | None = None
+    test_share: float = 0.2
+    validation_share: float = 0.2
+    fold: int = 0
+    n_permutations: int = 10_000
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        for item in fields(self):
+            checked = _CHECKS[item.name](item.name, getattr(self, item.name))
+            object.__setattr__(self, item.name, checked)
+
+    def replace(self, **changes: Any) -> "Settings":
+        _require_known(changes)
+        return replace(self, **changes)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values that JSON can hold."""
+        return asdict(self)
+
+    @classmethod
+    def from_dict(cls, values: Mapping[str, Any]) -> "Settings":
+        return cls().replace(**values)
+
+
+_Check = Callable[[str, Any], Any]
+
+
+def _require_known(values: Mapping[str, Any]) -> None:
+    if unknown := sorted(set(values) - set(_CHECKS)):
+        raise InputError(f"There is no setting {unknown[0]!r}. Use any of {', '.join(_CHECKS)}.")
+
+
+def _optional(check: _Check) -> _Check:
+    return lambda name, value: None if value is None else check(name, value)
+
+
+def _distinct(check: _Check, *, at_least_one: bool = False) -> _Check:
+    def each(name: str, value: Any) -> tuple[Any, ...]:
+        items = dict.fromkeys(check(f"Each of {name}", v) for v in arrays.as_list(name, value))
+        if at_least_one and not items:
+            raise InputError(f"No {name} are chosen. Choose at least one.")
+        return tuple(items)
+
+    return each
+
+
+def _text(name: str, value: Any) -> str:
+    if not isinstance(value, str):
+        raise InputError(f"{name} must be text, not {value!r}.")
+    return value
+
+
+def _text_pair(name: str, value: Any) -> tuple[str, ...]:
+    pair = tuple(_text(name, part) for part in arrays.as_list(name, value))
+    if len(pair) != 2:
+        raise InputError(f"{name} must be (subject, channel), not {value!r}.")
+    return pair
+
+
+_positive = partial(checks.number, low=0, above=True)
+_count = partial(checks.whole, low=1)
+_share = partial(checks.number, low=0, high=0.8, above=True)
+
+_CHECKS: dict[str, _Check] = {
+    "dataset": _optional(_text),
+    "subjects": _optional(_distinct(_count, at_least_one=True)),
+    "runs": _optional(_distinct(_count, at_least_one=True)),
+    "simulated_channels": _count,
+    "simulated_minutes": _count,
+    "band": _optional(partial(checks.window, low=0)),
+    "sfreq": _optional(_positive),
+    "trial_duration": _optional(_positive),
+    "left_out_subjects": _distinct(_text),
+    "left_out_trials": _distinct(_text),
+    "left_out_channels": _distinct(_text_pair),
+    "methods": _distinct(partial(checks.choice, options=tuple(METHODS)), at_least_one=True),
+    "rho": _optional(partial(checks.number, low=0, high=1e9)),
+    "pooling": _optional(partial(checks.number, low=0, high=1)),
+    "n_components": _count,
+    "lags": checks.window,
+    "stimulus_lags": checks.window,
+    "shrinkage": partial(checks.choice, options=SHRINKAGES),
+    "training_duration": _optional(_positive),
+    "test_share": _share,
+    "validation_share": _share,
+    "fold": checks.whole,
+    "n_permutations": partial(checks.whole, low=1, high=MOST_PERMUTATIONS),
+    "seed": checks.whole,
+}
