@@ -44,6 +44,7 @@ class Dataset:
     notes: tuple[str, ...] = ()
     _ids_given: bool = False
     _channels_named: bool = True
+    _subjects_named: bool = True
 
     @classmethod
     def from_arrays(
@@ -70,6 +71,7 @@ class Dataset:
         listed = arrays.as_list("eeg", eeg)
         if not listed:
             raise InputError("eeg is empty. Give one list of trials a subject.")
+        subjects_named = subjects is not None
         subjects = _labels("subjects", subjects, len(listed), "Subject {}")
         views = [_subject_trials(*pair) for pair in zip(subjects, listed, strict=True)]
         features = None if stimulus is None else _stimulus_trials(stimulus)
@@ -110,6 +112,7 @@ class Dataset:
             notes=tuple(notes),
             _ids_given=stimulus_ids is not None,
             _channels_named=ch_names is not None,
+            _subjects_named=subjects_named,
         )
 
     @property
@@ -139,7 +142,7 @@ class Dataset:
         """SHA-256 of every sample, name and position: the key for caches and result folders."""
         labels = (self.sfreq, self.ch_names, self.stimulus_ids, self.subjects, self.trial_names)
         about = (sorted(self.positions.items()), self.name, self.simulated, self.notes)
-        flags = (self._ids_given, self._channels_named)
+        flags = (self._ids_given, self._channels_named, self._subjects_named)
         digest = hashlib.sha256(repr((labels, about, flags)).encode(errors="backslashreplace"))
         for view in self._views:
             for trial in view:
@@ -253,7 +256,8 @@ def _stimulus_ids(given: Any, stimulus: arrays.Trials | None, count: int) -> tup
     ]
     if len(ids) != count or not all(isinstance(i, Hashable) for i in ids):
         raise InputError(
-            f"stimulus_ids has {len(ids)} entries for {count} trials. Give one number or name a trial."
+            f"stimulus_ids has {len(ids)} entries for {count} trials. "
+            "Give one number or name a trial."
         )
     return tuple(ids)
 

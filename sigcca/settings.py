@@ -11,6 +11,7 @@ from sigcca.methods import METHODS
 
 SHRINKAGES = ("joint", "per-view", "none")
 MOST_PERMUTATIONS = 1_000_000
+LARGEST_RHO = 1e9
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -123,7 +124,7 @@ _CHECKS: dict[str, _Check] = {
     "left_out_trials": _distinct(_text),
     "left_out_channels": _distinct(_text_pair),
     "methods": _distinct(partial(checks.choice, options=tuple(METHODS)), at_least_one=True),
-    "rho": _optional(partial(checks.number, low=0, high=1e9)),
+    "rho": _optional(partial(checks.number, low=0, high=LARGEST_RHO)),
     "pooling": _optional(partial(checks.number, low=0, high=1)),
     "n_components": _count,
     "lags": checks.window,

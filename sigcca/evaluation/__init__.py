@@ -1,0 +1,1 @@
+"""Splits, ISC, the choice of settings on validation trials, significance and decoding."""

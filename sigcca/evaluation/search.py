@@ -1,0 +1,190 @@
+"""Choosing ρ, pooling and ridge by the first component's ISC on validation trials."""
+
+import copy
+from collections import defaultdict
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from sigcca.errors import InputError
+from sigcca.evaluation.heldout import HeldOut
+from sigcca.progress import checkpoint
+from sigcca.solver.model import Model
+from sigcca.solver.path import Path, Solution
+from sigcca.solver.pencil import Pencil, Recipe
+from sigcca.solver.problem import Problem
+from sigcca.solver.smoothing import Smoother
+from sigcca.solver.threads import one_blas_thread
+
+RHOS = (0.0, *(10 ** (exponent / 2) for exponent in range(-2, 7)))
+POOLINGS = (0.0, 0.3, 0.6, 0.85, 1.0)
+RIDGES = (0.001, 0.01, 0.1, 1.0, 10.0)
+
+Point = tuple[float, float, float]
+Paths = dict[Recipe, Path]
+
+
+@dataclass(frozen=True)
+class Grid:
+    rhos: tuple[float, ...] = RHOS
+    poolings: tuple[float, ...] = (0.0,)
+    ridges: tuple[float, ...] = (0.0,)
+
+    def points(self, rhos: Sequence[float]) -> list[Point]:
+        return [(r, p, ridge) for r in rhos for p in self.poolings for ridge in self.ridges]
+
+
+@dataclass(frozen=True)
+class _Candidate:
+    first: Solution
+    score: float
+    smooth_scalp: bool = False
+
+    @property
+    def point(self) -> Point:
+        return self.first.rho, self.first.pooling, self.first.ridge
+
+
+class Search:
+    """The first component at every point of a grid, scored on validation trials.
+
+    On a steadied problem this is the automatic pooling: filters are also smoothed across lags,
+    smoothing over the scalp is one more choice, and the near-best candidates are averaged.
+    """
+
+    @one_blas_thread()
+    def __init__(self, problem: Problem, recipe: Recipe, grid: Grid, validation: HeldOut) -> None:
+        self.problem, self.grid, self._recipe, self._validation = problem, grid, recipe, validation
+        self._smoother = Smoother(problem) if problem.steadied else None
+        self._paths, solutions = self._solve({}, grid.points(grid.rhos), 1)
+        self._candidates = self._score(solutions)
+        self._ready: tuple[Sequence[float], int] = ((), 0)
+
+    @property
+    def nbytes(self) -> int:
+        later = vars(self).get("_later_paths", {})
+        return (
+            sum(path.nbytes for path in self._paths.values())
+            + sum(path.basis.nbytes for path in later.values())
+            + sum(2 * candidate.first.filters.nbytes for candidate in self._candidates)
+        )
+
+    @one_blas_thread()
+    def at_pooling(self, pooling: float) -> "Search":
+        """The same search with the pooling fixed, on the bases that this one has built."""
+        other = copy.copy(self)
+        vars(other).pop("_later_paths", None)
+        other.grid = replace(self.grid, poolings=(pooling,))
+        other._paths, solutions = self._solve(self._paths, other.grid.points(self.grid.rhos), 1)
+        other._candidates = self._score(solutions)
+        return other
+
+    def expect(self, rhos: Sequence[float], n_components: int) -> None:
+        """Have the first request for a later component prepare all of these at once."""
+        self._ready = (rhos, n_components)
+
+    @one_blas_thread()
+    def model(self, rho: float | None, n_components: int) -> Model:
+        """The best on the validation trials, at this ρ or at any of the grid."""
+        candidates = self._candidates if rho is None else self._at(rho)
+        best = _best(candidates)
+        solution = self._first(candidates)
+        if n_components > 1:
+            _, (every,) = self._solve(self._later_paths, [best.point], n_components)
+            solution = every if self._smoother is None else self._joined(solution, every, best)
+        return Model.of(self.problem, solution)
+
+    @one_blas_thread()
+    def curve(self, trials: HeldOut) -> np.ndarray:
+        """The first component's mean ISC on these trials at each ρ of the grid."""
+        filters = [self._first(self._at(rho)).filters for rho in self.grid.rhos]
+        return trials.isc(np.vstack(filters)).mean(axis=1)
+
+    def validation_curve(self) -> np.ndarray:
+        """The best validation ISC at each ρ of the grid."""
+        return np.array([_best(self._at(rho)).score for rho in self.grid.rhos])
+
+    @cached_property
+    def _later_paths(self) -> Paths:
+        rhos, n_components = self._ready
+        if rhos:
+            # The data may give fewer components than expected; asking for too many will say so.
+            with suppress(InputError):
+                points = [_best(self._at(rho)).point for rho in rhos]
+                return self._solve(self._paths, points, n_components)[0]
+        return self._paths
+
+    def _at(self, rho: float) -> list[_Candidate]:
+        known = [c for c in self._candidates if np.isclose(c.first.rho, rho, rtol=1e-9, atol=0)]
+        return known or self._score(self._solve(self._paths, self.grid.points([rho]), 1)[1])
+
+    def _solve(self, paths: Paths, points: list[Point], count: int) -> tuple[Paths, list[Solution]]:
+        groups = defaultdict(list)
+        for point in points:
+            groups[self._recipe_at(point)].append(point)
+        paths, solved, hints = dict(paths), {}, None
+        for recipe in sorted(groups, key=lambda recipe: not recipe.stimulus):
+            checkpoint()
+            path = paths.get(recipe) or Path.start(Pencil(self.problem, recipe), hints)
+            paths[recipe], found = path.solve([point[:2] for point in groups[recipe]], count)
+            solved.update(zip(groups[recipe], found, strict=True))
+            if recipe.shrinkage == "joint":
+                hints = self.problem.times_own_gram(found[0].filters)
+        return paths, [solved[point] for point in points]
+
+    def _recipe_at(self, point: Point) -> Recipe:
+        rho, _, ridge = point
+        # The joint weight depends on which views take part, so there ρ = 0 is a pencil of its own.
+        apart = self._recipe.shrinkage == "joint" or self.problem.stimulus is None
+        return replace(self._recipe, ridge=ridge, stimulus=rho > 0 or not apart)
+
+    def _score(self, solutions: list[Solution]) -> list[_Candidate]:
+        smooth = [False] * len(solutions)
+        if self._smoother is not None:
+            smooth += [True] * len(solutions)
+            solutions = self._smoothed(solutions, False) + self._smoothed(solutions, True)
+        scores = self._validation.isc(np.vstack([s.filters for s in solutions])).mean(axis=1)
+        return list(map(_Candidate, solutions, scores.tolist(), smooth))
+
+    def _smoothed(self, solutions: list[Solution], scalp: bool) -> list[Solution]:
+        assert self._smoother is not None
+        rows = np.vstack([solution.whitened for solution in solutions])
+        rows = self._smoother.over_lags(self._smoother.over_scalp(rows) if scalp else rows)
+        return self._with_whitened(solutions, rows)
+
+    def _with_whitened(self, solutions: list[Solution], rows: np.ndarray) -> list[Solution]:
+        """The solutions turned toward `rows`, each component keeping its size."""
+        sizes = np.linalg.norm(np.vstack([solution.whitened for solution in solutions]), axis=1)
+        rows = rows * (sizes / np.linalg.norm(rows, axis=1).clip(1e-30))[:, None]
+        filters = next(iter(self._paths.values())).pencil.coordinates.unwhiten(rows)
+        parts = (np.split(array, len(solutions)) for array in (rows, filters))
+        return [
+            replace(s, whitened=u, filters=w) for s, u, w in zip(solutions, *parts, strict=True)
+        ]
+
+    def _first(self, candidates: list[_Candidate]) -> Solution:
+        best = _best(candidates)
+        if self._smoother is None:
+            return best.first
+        # Validation cannot tell apart what lies within its own standard error.
+        floor = best.score - self._validation.standard_error
+        rows = np.vstack([c.first.whitened for c in candidates if c.score >= floor])
+        rows /= np.linalg.norm(rows, axis=1, keepdims=True).clip(1e-30)
+        return self._with_whitened([best.first], np.sign(best.first.whitened @ rows.T) @ rows)[0]
+
+    def _joined(self, first: Solution, every: Solution, best: _Candidate) -> Solution:
+        """Later components can swap places between candidates, so they are the best one's alone."""
+        (every,) = self._smoothed([every], best.smooth_scalp)
+        sign = np.sign(np.vdot(first.whitened, every.whitened[0])).item() or 1
+        return replace(
+            every,
+            whitened=np.vstack([sign * first.whitened, every.whitened[1:]]),
+            filters=np.vstack([sign * first.filters, every.filters[1:]]),
+        )
+
+
+def _best(candidates: list[_Candidate]) -> _Candidate:
+    return max(candidates, key=lambda candidate: candidate.score)

@@ -1,0 +1,1 @@
+"""The matrix-free solver: lagged products, shrinkage, the eigensolver and the estimator."""

@@ -1,0 +1,158 @@
+"""The largest eigenpairs of D^½ M D^½ for many weightings D at once.
+
+A block Krylov method that grows its basis by the residuals which are still too large. Weightings
+share most of their residual directions, so a few new vectors a pass serve them all.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sigcca.progress import checkpoint
+from sigcca.solver.basis import Basis, Operator, main_directions, unit_rows
+
+MOST_STEPS = 400
+_WIDEST_BLOCK = 16
+_RESTART_SIZE = 100
+_SPARE_PAIRS = 2
+# A direction is added while some unit residual keeps more than this outside those added.
+_RESIDUAL_LEFT_OUT = 0.45
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    """A pair has converged when its residual is below `angle` times the gap to its neighbours.
+
+    That bounds its angle to the true vector. Nearly equal eigenvalues have no stable vectors, so
+    a gap counts as at least `first_gap` or `later_gap` times the size of the eigenvalue.
+    """
+
+    angle: float
+    first_gap: float
+    later_gap: float
+
+
+@dataclass(frozen=True)
+class Eigenpairs:
+    """For each weighting: `values` (n, Q) and `coefficients` (n, Q, len(basis)) of the vectors.
+
+    `excess` (n, Q) is each residual over what it may be; at most 1 once converged.
+    """
+
+    basis: Basis
+    values: np.ndarray
+    coefficients: np.ndarray
+    excess: np.ndarray
+    steps: int
+
+
+def converge(
+    operator: Operator, basis: Basis, weights: np.ndarray, count: int, accuracy: Accuracy
+) -> Eigenpairs:
+    """Grow `basis` until the top `count` pairs hold for every row of `weights` (n, parts)."""
+    roots = np.sqrt(weights)
+    every = np.arange(len(weights))
+    active, steps, restart_at = every, 0, max(_RESTART_SIZE, len(basis) + 2 * _WIDEST_BLOCK)
+    earlier = np.zeros((0, 0))
+    while True:
+        checkpoint()
+        values, vectors = _ritz_pairs(basis, roots[active], count + _SPARE_PAIRS)
+        residuals, excess = _residuals(basis, roots[active], values, vectors, count, accuracy)
+        unfinished = (excess.max(axis=1) > 1).reshape(len(active), -1)
+        grown = basis
+        if unfinished.any() and steps < MOST_STEPS:
+            if len(basis) >= restart_at:
+                grown, change = _restart(basis, roots, count, earlier, accuracy)
+                vectors = vectors @ change.T
+                restart_at = max(_RESTART_SIZE, int(1.5 * len(grown)))
+            basis, directions = grown, _directions(residuals, excess)
+            grown = basis.extended(operator, directions)
+        if grown is not basis:
+            earlier = vectors[:, :count][unfinished]
+            basis, active, steps = grown, active[unfinished.any(axis=1)], steps + 1
+        elif len(active) == len(every) and vectors.shape[2] == len(basis):
+            worst = excess.max(axis=1).reshape(unfinished.shape)
+            return Eigenpairs(basis, values[:, :count], vectors[:, :count], worst, steps)
+        else:
+            # Finished weightings rested meanwhile. A larger basis can show that they were not.
+            active = every
+
+
+def _ritz_pairs(basis: Basis, roots: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """Descending values (n, count) and their coefficients (n, count, len(basis))."""
+    from scipy.linalg.lapack import dsyevr
+
+    size = len(basis)
+    count = min(count, size)
+    values, vectors = np.empty((len(roots), count)), np.empty((len(roots), count, size))
+    for index, scale in enumerate(roots[:, basis.owner]):
+        matrix = basis.projected * scale * scale[:, None]
+        top, columns, found, _, failed = dsyevr(matrix.T, range="I", il=size - count + 1, iu=size)
+        if failed or found != count:  # It can lose pairs in a cluster of equal eigenvalues.
+            top, columns = (part[..., -count:] for part in np.linalg.eigh(matrix))
+        values[index], vectors[index] = top[:count][::-1], columns[:, :count].T[::-1]
+    return values, vectors
+
+
+def _residuals(
+    basis: Basis,
+    roots: np.ndarray,
+    values: np.ndarray,
+    vectors: np.ndarray,
+    count: int,
+    accuracy: Accuracy,
+) -> tuple[list[np.ndarray], np.ndarray]:
+    """Each part's residuals (pairs, its size), and their norms over the allowed (pairs, parts)."""
+    count = min(count, values.shape[1])
+    steps = np.pad(-np.diff(values), ((0, 0), (1, 1)), constant_values=np.inf)
+    gaps = np.minimum(steps[:, :-1], steps[:, 1:])[:, :count].ravel()
+    floors = np.tile([accuracy.first_gap] + [accuracy.later_gap] * (count - 1), len(values))
+    sizes = np.maximum(values[:, :count], 1e-6 * values[:, :1]).ravel()
+    values = values[:, :count].reshape(-1, 1)
+    coefficients = vectors[:, :count].reshape(-1, len(basis))
+    roots = np.repeat(roots, count, axis=0)
+    weighted = coefficients * roots[:, basis.owner]
+
+    residuals, excess = [], np.empty(roots.shape)
+    for part, own in enumerate(basis.combine(values * coefficients)):
+        scaled = (roots[:, [part]] * weighted).astype(own.dtype)
+        residuals.append(scaled @ basis.images[part] - own)
+        # At an extreme weight a part is a sliver of the vector, and must be right all the same.
+        share = np.linalg.norm(coefficients[:, basis.owner == part], axis=1).clip(1e-4)
+        gap = np.clip(gaps, floors * sizes * share**2, sizes * share)
+        rounding = 30 * np.finfo(basis.images[0].dtype).eps * sizes * share
+        norms = np.sqrt(np.einsum("ij,ij->i", residuals[-1], residuals[-1]))
+        excess[:, part] = norms / np.maximum(accuracy.angle * gap, rounding).clip(1e-300)
+    return residuals, excess
+
+
+def _directions(residuals: list[np.ndarray], excess: np.ndarray) -> list[np.ndarray]:
+    # A part well ahead of the other parts of its vector can wait.
+    wanted = (excess.max(axis=1, keepdims=True) > 1) & (
+        excess > 0.1 * excess.max(axis=1, keepdims=True)
+    )
+    return [
+        main_directions(unit_rows(rows[wanted[:, part]]), _RESIDUAL_LEFT_OUT, _WIDEST_BLOCK)
+        for part, rows in enumerate(residuals)
+    ]
+
+
+def _restart(
+    basis: Basis, roots: np.ndarray, count: int, earlier: np.ndarray, accuracy: Accuracy
+) -> tuple[Basis, np.ndarray]:
+    """Keep the Ritz vectors and those of the step before, which carry the recurrence on."""
+    vectors = _ritz_pairs(basis, roots, count + _SPARE_PAIRS)[1]
+    smallest = max(0.03 * accuracy.angle * accuracy.first_gap, 1e-10)
+    rows = np.vstack(
+        [
+            vectors[:, :count].reshape(-1, len(basis)),
+            np.pad(earlier, ((0, 0), (0, len(basis) - earlier.shape[1]))),
+            # Spare pairs only speed things up, so their rough direction is enough.
+            20 * smallest * vectors[:, count:].reshape(-1, len(basis)),
+        ]
+    )
+    kept = []
+    for part in range(len(basis.vectors)):
+        _, strengths, right = np.linalg.svd(rows[:, basis.owner == part], full_matrices=False)
+        kept.append(right[strengths > smallest])
+    return basis.restricted(kept)

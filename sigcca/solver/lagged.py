@@ -1,0 +1,192 @@
+"""Products with lagged signals, without ever building the Hankel matrix.
+
+X has one row a sample and, for each view, one column a (lag, channel), lag-major: at time t, lag τ
+reads the signal at t + τ, or zero outside the trial. Trials are laid end to end with zero gaps, so
+that a lag is an offset into one array.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from sigcca.solver.threads import parallel
+
+# A chunk stays in the processor's cache between the two halves of a round trip.
+_VALUES_A_CHUNK = 700_000
+# Copying and scaling one value takes about as long as this many flops of a matrix product.
+_FLOPS_A_COPY = 100
+
+
+def lag_range(window: tuple[float, float], sfreq: float) -> range:
+    """Lags in samples: each end goes to the nearest sample, ties away from zero, and is included."""
+    first, last = (int(math.copysign(int(abs(end) * sfreq + 0.5 + 1e-9), end)) for end in window)
+    return range(first, last + 1)
+
+
+def normalise(trial: np.ndarray, out: np.ndarray) -> None:
+    """Write the trial with zero channel means and unit Frobenius norm; a flat one as zeros."""
+    # Taking off the first sample makes flat channels exactly zero and keeps offsets from rounding.
+    centred = trial - trial[:, :1]
+    centred -= centred.mean(axis=1, keepdims=True)
+    power = float(np.vdot(centred, centred))
+    if not 1e-25 < power < 1e25 and centred.any():
+        centred /= np.abs(centred).max()
+        power = float(np.vdot(centred, centred))
+    np.multiply(centred, power**-0.5 if power else 0.0, out=out, casting="same_kind")
+
+
+@dataclass(frozen=True)
+class _Chunk:
+    """Some trials of all views: `values` is (channels, gap + trial + gap + trial + … + gap)."""
+
+    values: np.ndarray
+    spans: list[slice]
+    inside: np.ndarray
+    lags: range
+    gap: int
+
+    def under(self, lag: int) -> slice:
+        return slice(self.gap + lag, self.values.shape[1] - self.gap + lag)
+
+    def times(self, filters: np.ndarray, rows: slice = slice(None)) -> np.ndarray:
+        """(b, lags, channels) -> (b, positions between the outer gaps)."""
+        count, n_lags, n_channels = filters.shape
+        each = (filters.reshape(-1, n_channels) @ self.values[rows]).reshape(count, n_lags, -1)
+        total = each[:, 0, self.under(self.lags[0])].copy()
+        for index in range(1, n_lags):
+            total += each[:, index, self.under(self.lags[index])]
+        return total
+
+    def transposed_times(self, signals: np.ndarray) -> np.ndarray:
+        """(b, positions between the outer gaps), zero in the gaps -> (channels, b × lags)."""
+        spread = np.zeros((len(signals), len(self.lags), self.values.shape[1]), self.values.dtype)
+        for index, lag in enumerate(self.lags):
+            spread[:, index, self.under(lag)] = signals
+        return self.values @ spread.reshape(-1, spread.shape[2]).T
+
+
+class Lagged:
+    """Normalised trials of one or more views under the same lags. Filters and signals are rows."""
+
+    def __init__(
+        self,
+        views: Sequence[Sequence[np.ndarray]],
+        lags: range,
+        dtype: DTypeLike,
+        *,
+        normalised: bool = False,
+    ) -> None:
+        self.lags, self.dtype, self._normalised = lags, np.dtype(dtype), normalised
+        self.lengths = [trial.shape[1] for trial in views[0]]
+        self.n_samples = sum(self.lengths)
+        edges = np.cumsum([0, *(len(view[0]) for view in views)]).tolist()
+        self.n_channels = edges[-1]
+        self.width = self.n_channels * len(lags)
+        self.rows = [slice(a, b) for a, b in pairwise(edges)]
+        self.columns = [slice(a * len(lags), b * len(lags)) for a, b in pairwise(edges)]
+        # Where (lag, channel of any view) stands in a filter, which lists one view after another.
+        self._places = np.hstack(
+            [np.arange(c.start, c.stop).reshape(len(lags), -1) for c in self.columns]
+        )
+        self._gap = max(len(lags) - 1, abs(lags[0]), abs(lags[-1]))
+        each = max(1, _VALUES_A_CHUNK * len(self.lengths) // (self.n_channels * self.n_samples))
+        self._chunks = parallel(
+            lambda first: self._lay_out([view[first : first + each] for view in views]),
+            range(0, len(self.lengths), each),
+            _FLOPS_A_COPY * self.n_channels * self.n_samples,
+        )
+
+    @property
+    def nbytes(self) -> int:
+        return sum(chunk.values.nbytes for chunk in self._chunks)
+
+    def trials(self, rows: slice) -> list[np.ndarray]:
+        """The normalised trials of these channels."""
+        return [chunk.values[rows, span] for chunk in self._chunks for span in chunk.spans]
+
+    def stretches(self, rows: slice) -> list[np.ndarray]:
+        """The same in fewer pieces: no two trials in one lie within a lag difference."""
+        return [chunk.values[rows] for chunk in self._chunks]
+
+    def times(self, filters: np.ndarray) -> np.ndarray:
+        """X w: (b, width) -> (b, samples)."""
+        arranged = self._arrange(filters)
+        parts = parallel(
+            lambda chunk: chunk.times(arranged)[:, chunk.inside], self._chunks, self._flops(filters)
+        )
+        return np.hstack(parts)
+
+    def times_by_view(self, filters: np.ndarray) -> np.ndarray:
+        """Xₖ wₖ: (b, width) -> (views, b, samples)."""
+
+        def outputs(view: int) -> np.ndarray:
+            own = filters[:, self.columns[view]].astype(self.dtype)
+            own = own.reshape(len(filters), len(self.lags), -1)
+            return np.hstack([c.times(own, self.rows[view])[:, c.inside] for c in self._chunks])
+
+        return np.stack(parallel(outputs, range(len(self.rows)), self._flops(filters)))
+
+    def transposed_times(self, signals: np.ndarray) -> np.ndarray:
+        """Xᵀ s: (b, samples) -> (b, width)."""
+        cuts = np.cumsum([chunk.inside.sum() for chunk in self._chunks])[:-1]
+        pieces = np.split(signals, cuts, axis=1)
+
+        def product(index: int) -> np.ndarray:
+            chunk = self._chunks[index]
+            gapped = np.zeros((len(signals), len(chunk.inside)), self.dtype)
+            gapped[:, chunk.inside] = pieces[index]
+            return chunk.transposed_times(gapped)
+
+        return self._collect(parallel(product, range(len(pieces)), self._flops(signals)))
+
+    def round_trip(self, filters: np.ndarray) -> np.ndarray:
+        """XᵀX w in one pass over the data: (b, width) -> (b, width)."""
+        arranged = self._arrange(filters)
+        parts = parallel(
+            lambda chunk: chunk.transposed_times(chunk.times(arranged) * chunk.inside),
+            self._chunks,
+            2 * self._flops(filters),
+        )
+        return self._collect(parts)
+
+    def row_power(self, rows: slice) -> np.ndarray:
+        """The squared norm of each row of X, over these channels: (samples,)."""
+        parts = []
+        for chunk in self._chunks:
+            power = np.einsum("ct,ct->t", chunk.values[rows], chunk.values[rows]).astype(float)
+            parts.append(np.sum([power[chunk.under(lag)] for lag in self.lags], 0)[chunk.inside])
+        return np.concatenate(parts)
+
+    def _lay_out(self, views: list[Sequence[np.ndarray]]) -> _Chunk:
+        ends = np.cumsum([self._gap + trial.shape[1] for trial in views[0]]).tolist()
+        spans = [slice(end - t.shape[1], end) for end, t in zip(ends, views[0], strict=True)]
+        values = np.zeros((self.n_channels, ends[-1] + self._gap), self.dtype)
+        inside = np.zeros(ends[-1], bool)
+        for index, span in enumerate(spans):
+            inside[span] = True
+            for view, rows in zip(views, self.rows, strict=True):
+                if self._normalised:
+                    values[rows, span] = view[index]
+                else:
+                    normalise(view[index], values[rows, span])
+        return _Chunk(values, spans, inside[self._gap :], self.lags, self._gap)
+
+    def _arrange(self, filters: np.ndarray) -> np.ndarray:
+        return np.take(filters.astype(self.dtype, copy=False), self._places, axis=1)
+
+    def _collect(self, parts: list[np.ndarray]) -> np.ndarray:
+        total = parts[0]
+        for part in parts[1:]:
+            total += part
+        by_lag = total.T.reshape(-1, len(self.lags), self.n_channels)
+        filters = np.empty((len(by_lag), self.width), self.dtype)
+        filters[:, self._places] = by_lag
+        return filters
+
+    def _flops(self, block: np.ndarray) -> float:
+        # However narrow the block, a pass reads all the data.
+        return 2.0 * self.n_samples * self.width * max(len(block), 4)

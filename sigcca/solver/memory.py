@@ -1,0 +1,44 @@
+"""Refuses a fit that would not fit in memory, before any of it is allocated."""
+
+import os
+from collections.abc import Sequence
+
+from sigcca.errors import InputError
+from sigcca.solver.threads import n_workers
+
+GIGABYTE = 1e9
+_WHERE_UNKNOWN = 8 * GIGABYTE
+
+
+def memory_limit() -> float:
+    """Bytes that one fit may take: SIGCCA_MEMORY_GB, or half of the machine's memory."""
+    if given := os.environ.get("SIGCCA_MEMORY_GB"):
+        try:
+            return float(given) * GIGABYTE
+        except ValueError:
+            raise InputError(f"SIGCCA_MEMORY_GB must be a number, not {given!r}.") from None
+    if hasattr(os, "sysconf"):
+        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 2
+    return _WHERE_UNKNOWN
+
+
+def require_memory(
+    channels: Sequence[int], n_lags: int, n_samples: int, stimulus_width: int, itemsize: int
+) -> None:
+    widths = [count * n_lags for count in channels]
+    trials = itemsize * sum(channels) * n_samples
+    # Each subject's own matrix and two whiteners, and float64 room to factorise the widest.
+    subjects = 3 * itemsize * sum(w**2 for w in widths) + 32 * n_workers() * max(widths) ** 2
+    stimulus = stimulus_width * (3 * itemsize * sum(widths) + 64 * stimulus_width)
+    needed, limit = trials + subjects + stimulus, memory_limit()
+    if needed <= limit:
+        return
+    _, remedy = max(
+        (trials, "Lower the rate or the training duration"),
+        (subjects, f"Narrow the EEG lags ({n_lags} now) or lower the rate"),
+        (stimulus, "Narrow the stimulus lags, lower the rate or use fewer stimulus features"),
+    )
+    raise InputError(
+        f"This fit needs about {needed / GIGABYTE:.1f} GB of memory and may take "
+        f"{limit / GIGABYTE:.1f} GB (SIGCCA_MEMORY_GB). {remedy}."
+    )

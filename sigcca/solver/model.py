@@ -1,0 +1,142 @@
+"""Fitted filters, and what they make of new trials."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sigcca.dataset import Dataset
+from sigcca.errors import InputError
+from sigcca.solver.lagged import Lagged
+from sigcca.solver.matching import Layout, require_equal_lengths, require_scorable
+from sigcca.solver.path import Solution
+from sigcca.solver.problem import Problem
+from sigcca.solver.threads import one_blas_thread
+
+_MOST_VALUES_IN_FLOAT64 = 1_000_000
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Model:
+    """filters, patterns   one (channels, lags, components) array a subject
+    stimulus_filter     (features, stimulus lags, components); None at ρ = 0
+    eigenvalues         (components,), the largest values of 1/Ω
+    lags, stimulus_lags in samples
+    """
+
+    filters: tuple[np.ndarray, ...]
+    patterns: tuple[np.ndarray, ...]
+    stimulus_filter: np.ndarray | None
+    eigenvalues: np.ndarray
+    rho: float
+    pooling: float
+    ridge: float
+    converged: bool
+    lags: range
+    stimulus_lags: range
+    sfreq: float
+    layout: Layout
+
+    @classmethod
+    def of(cls, problem: Problem, solution: Solution) -> "Model":
+        eeg, data = problem.eeg, problem.data
+        filters = [solution.filters[:, columns].astype(float) for columns in eeg.columns]
+        patterns = list(map(_pattern, filters, problem.grams))
+        signs = _signs(patterns)
+        stimulus_lags = range(0) if problem.stimulus is None else problem.stimulus.lags
+        encoders = solution.encoders
+        return cls(
+            filters=tuple(_unfold(signs * rows, eeg.lags) for rows in filters),
+            patterns=tuple(_unfold(signs * rows, eeg.lags) for rows in patterns),
+            stimulus_filter=None if encoders is None else _unfold(signs * encoders, stimulus_lags),
+            eigenvalues=solution.eigenvalues,
+            rho=solution.rho,
+            pooling=solution.pooling,
+            ridge=solution.ridge,
+            converged=solution.converged,
+            lags=eeg.lags,
+            stimulus_lags=stimulus_lags,
+            sfreq=data.sfreq,
+            layout=Layout.of(data),
+        )
+
+    @property
+    def nbytes(self) -> int:
+        return 2 * sum(array.nbytes for array in self.filters)
+
+    @property
+    def filter_rows(self) -> np.ndarray:
+        """All subjects' filters as the solver lays them out: (components, EEG width)."""
+        return np.hstack([_fold(filters) for filters in self.filters])
+
+    @property
+    def lag_times(self) -> np.ndarray:
+        return np.array(self.lags) / self.sfreq
+
+    @property
+    def stimulus_lag_times(self) -> np.ndarray:
+        return np.array(self.stimulus_lags) / self.sfreq
+
+    @one_blas_thread()
+    def transform(self, data: Dataset) -> np.ndarray:
+        """Each subject's components: (subjects, trials, components, samples)."""
+        require_scorable(data, self.sfreq, self.lags)
+        require_equal_lengths(data)
+        outputs = []
+        for view, filters in zip(data.eeg, self._matched_filters(data), strict=True):
+            values = len(view) * view[0].size
+            dtype = float if values <= _MOST_VALUES_IN_FLOAT64 else np.float32
+            outputs.append(Lagged([view], self.lags, dtype).times(_fold(filters)))
+        return by_trial(np.array(outputs, float), data.n_trials)
+
+    def shared_signal(self, data: Dataset) -> np.ndarray:
+        """S = (Σ XₖWₖ + ρYV) Ω: (trials, components, samples)."""
+        return self.shared_signal_of(self.transform(data), data)
+
+    def shared_signal_of(self, outputs: np.ndarray, data: Dataset) -> np.ndarray:
+        total = outputs.sum(axis=0)
+        if self.stimulus_filter is not None:
+            if data.stimulus is None or len(data.stimulus[0]) != len(self.stimulus_filter):
+                raise InputError(
+                    f"The shared signal needs a stimulus with {len(self.stimulus_filter)} "
+                    "feature(s), as in training. Give these trials theirs."
+                )
+            stimulus = Lagged([data.stimulus], self.stimulus_lags, float)
+            total += self.rho * by_trial(stimulus.times(_fold(self.stimulus_filter)), data.n_trials)
+        return total / self.eigenvalues[:, None]
+
+    def _matched_filters(self, data: Dataset) -> list[np.ndarray]:
+        matched = []
+        for subject, fitted in enumerate(self.layout.subjects_of(data)):
+            places = self.layout.channels_of(data, subject, fitted)
+            matched.append(self.filters[fitted][places] * (places >= 0)[:, None, None])
+        return matched
+
+
+def by_trial(signals: np.ndarray, n_trials: int) -> np.ndarray:
+    """(…, components, all samples) -> (…, trials, components, samples)."""
+    split = signals.reshape(*signals.shape[:-1], n_trials, -1)
+    return np.ascontiguousarray(split.swapaxes(-2, -3))
+
+
+def _pattern(filters: np.ndarray, gram: np.ndarray) -> np.ndarray:
+    """Rw / (wᵀRw) with R unshrunk (Haufe et al. 2014), for each row."""
+    spread = filters.astype(gram.dtype) @ gram
+    power = np.sum(spread * filters, axis=1, keepdims=True)
+    return spread / np.where(power > 0, power, np.inf)
+
+
+def _signs(patterns: list[np.ndarray]) -> np.ndarray:
+    """The patterns' peaks point upward. Cubes, unlike a maximum, change smoothly with ρ."""
+    skew = 0.0
+    for rows in patterns:
+        unit = rows / np.linalg.norm(rows, axis=1, keepdims=True).clip(1e-300)
+        skew = skew + np.sum(unit * unit * unit, axis=1, keepdims=True)
+    return np.where(np.less(skew, 0), -1.0, 1.0)
+
+
+def _unfold(rows: np.ndarray, lags: range) -> np.ndarray:
+    return np.ascontiguousarray(rows.reshape(len(rows), len(lags), -1).T)
+
+
+def _fold(filters: np.ndarray) -> np.ndarray:
+    return filters.T.reshape(filters.shape[2], -1)

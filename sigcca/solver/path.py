@@ -1,0 +1,146 @@
+"""One pencil with a converged basis: the solutions for every ρ and pooling."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sigcca.errors import ConvergenceWarning, InputError
+from sigcca.solver.basis import Basis, main_directions
+from sigcca.solver.eigensolver import converge
+from sigcca.solver.pencil import Pencil
+from sigcca.solver.threads import one_blas_thread
+
+Weights = tuple[float, float]
+
+# A stimulus this narrow goes into the basis whole, which costs no pass over the data.
+_WHOLE_STIMULUS = 32
+_DIRECTIONS_FROM_STIMULUS = 6
+
+
+@dataclass(frozen=True)
+class Solution:
+    """One row a component, scaled so that S has unit norm. `encoders` is V; None at ρ = 0."""
+
+    rho: float
+    pooling: float
+    ridge: float
+    whitened: np.ndarray
+    filters: np.ndarray
+    encoders: np.ndarray | None
+    eigenvalues: np.ndarray
+    converged: bool
+
+
+@dataclass(frozen=True)
+class Path:
+    """Immutable: solving returns a longer path, so that no answer depends on earlier questions."""
+
+    pencil: Pencil
+    basis: Basis
+    steps: int = 0
+
+    @classmethod
+    @one_blas_thread()
+    def start(cls, pencil: Pencil, hints: np.ndarray | None = None) -> "Path":
+        """From where the stimulus pulls, and from `hints`: (n, EEG width) rows like Xᵀs."""
+        width = len(pencil.stimulus_whitener)
+        pulls = pencil.whitened_cross()
+        eeg = [main_directions(pull, 1e-6, _DIRECTIONS_FROM_STIMULUS) for pull in pulls]
+        stimulus = np.eye(width)
+        if width > _WHOLE_STIMULUS:
+            stimulus = np.vstack([top @ pull.T for top, pull in zip(eeg, pulls, strict=True)])
+        if hints is not None:
+            hinted = pencil.coordinates.project(hints.astype(pencil.problem.dtype))
+            eeg = [np.vstack(pair) for pair in zip(eeg, hinted, strict=True)]
+        blocks = [*eeg, stimulus.astype(float)]
+        noise = _noise(blocks, 1, seed=0)
+        blocks = [np.vstack(pair) for pair in zip(blocks, noise, strict=True)]
+        return cls(pencil, Basis.empty(blocks).extended(pencil, blocks), steps=1)
+
+    @property
+    def nbytes(self) -> int:
+        return self.basis.nbytes + self.pencil.coordinates.nbytes
+
+    @one_blas_thread()
+    def solve(self, wanted: Sequence[Weights], n_components: int) -> tuple["Path", list[Solution]]:
+        """The solutions at these (ρ, pooling). Reads the data only where the basis falls short."""
+        pencil, basis = self.pencil, self.basis
+        _require_components(
+            n_components, min(sum(pencil.coordinates.sizes), pencil.problem.eeg.n_samples)
+        )
+        # Where it is cheap, one pair more makes sure that none above it was missed.
+        count = n_components + (pencil.problem.size == "small")
+        if min(len(rows) for rows in basis.vectors[:-1]) < count:
+            basis = basis.extended(pencil, _noise(basis.vectors, count, seed=len(basis)))
+        weights = np.array([pencil.weights(*pair) for pair in wanted])
+        pairs = converge(pencil, basis, weights, count, pencil.problem.accuracy)
+        excess = pairs.excess[:, :n_components]
+        if excess.max() > 1:
+            _warn(excess, wanted, pairs.steps)
+
+        roots = np.sqrt(weights)[:, None, pairs.basis.owner]
+        weighted = (pairs.coefficients[:, :n_components] * roots).reshape(-1, len(pairs.basis))
+        *parts, stimulus = pairs.basis.combine(weighted)
+        shape = (len(wanted), n_components, -1)
+        whitened = np.sum(pencil.coordinates.embed(parts), axis=0)
+        filters = pencil.coordinates.unwhiten(whitened).reshape(shape)
+        whitened, values = whitened.reshape(shape), pairs.values[:, :n_components]
+        encoders = (stimulus @ pencil.stimulus_whitener).reshape(*shape[:2], stimulus.shape[1])
+        solutions = [
+            self._scaled(
+                Solution(
+                    rho,
+                    pooling,
+                    pencil.recipe.ridge,
+                    whitened[i],
+                    filters[i],
+                    encoders[i],
+                    values[i],
+                    converged=bool(excess[i].max() <= 1),
+                )
+            )
+            for i, (rho, pooling) in enumerate(wanted)
+        ]
+        return Path(pencil, pairs.basis, self.steps + pairs.steps), solutions
+
+    def _scaled(self, raw: Solution) -> Solution:
+        """S = (ΣXₖwₖ + ρYv) / value; its norm follows from the eigenvalue, without the data."""
+        coupling, values = self.pencil.coupling, raw.eigenvalues
+        assert raw.encoders is not None
+        norms = np.sum(raw.filters**2, axis=1, dtype=float) + np.sum(raw.encoders**2, axis=1)
+        power = (values - coupling.load * norms) / coupling.gain
+        rounding = 1e3 * np.finfo(raw.filters.dtype).eps + 1e-9
+        _require_components(len(values), int(np.sum(power > rounding * min(values[0], 1))))
+        scale = (values / np.sqrt(power))[:, None]
+        return replace(
+            raw,
+            whitened=raw.whitened * scale.astype(raw.whitened.dtype),
+            filters=raw.filters * scale.astype(raw.filters.dtype),
+            encoders=raw.encoders * scale / raw.rho if raw.rho > 0 else None,
+        )
+
+
+def _noise(like: Sequence[np.ndarray], count: int, seed: int) -> list[np.ndarray]:
+    random = np.random.default_rng(seed)
+    return [random.standard_normal((count, rows.shape[1])).astype(rows.dtype) for rows in like]
+
+
+def _require_components(asked: int, possible: int) -> None:
+    if asked > possible:
+        raise InputError(
+            f"Q (n_components) is {asked}, but these training trials can give at most {possible} "
+            "components. Lower Q, or use more channels, lags or training data."
+        )
+
+
+def _warn(excess: np.ndarray, wanted: Sequence[Weights], steps: int) -> None:
+    row, component = np.unravel_index(np.argmax(excess), excess.shape)
+    warnings.warn(
+        f"The solver has not converged after {steps} steps: the residual of component "
+        f"{component + 1} at rho={wanted[row][0]:g} is {excess.max():.3g} times what it may be. "
+        "Its eigenvalue is nearly tied with another. Use fewer components or more training data.",
+        ConvergenceWarning,
+        stacklevel=2,
+    )

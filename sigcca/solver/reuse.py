@@ -1,0 +1,42 @@
+"""Work that fits on the same trials can share."""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+
+from sigcca.cache import ByteCache
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class _Kept:
+    value: Any
+    # Held so that no other array can take over the ids in the key.
+    trials: Sequence[np.ndarray]
+    nbytes: int
+
+
+class Reuse:
+    """Remembers what was computed from a Dataset's trials, which `select` shares and never copies.
+
+    A trial's lag products serve every training set with that trial; a subject's unshrunk matrix
+    and its eigenpairs serve every group with that subject.
+    """
+
+    def __init__(self, limit: int = 1_000_000_000) -> None:
+        self._cache = ByteCache(limit)
+
+    @property
+    def nbytes(self) -> int:
+        return self._cache.nbytes
+
+    def get(self, what: Hashable, trials: Sequence[np.ndarray], compute: Callable[[], T]) -> T:
+        def keep() -> _Kept:
+            value = compute()
+            parts: Any = value if isinstance(value, tuple) else (value,)
+            return _Kept(value, trials, sum(part.nbytes for part in parts))
+
+        return self._cache.get((what, *map(id, trials)), keep).value

@@ -1,0 +1,103 @@
+"""Ledoit-Wolf shrinkage (2004) of XᵀX toward a multiple of the identity."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from sigcca.solver.gram import gram, lag_products
+from sigcca.solver.lagged import Lagged
+
+# At a weight of exactly 1 the views no longer couple and every filter is as good as any other.
+_LARGEST_WEIGHT = 1 - 1e-4
+
+_WIDEST_EXACT = 2048
+_MOST_FLOPS_EXACT = 6e9
+_PROBES_AT_ONCE = 8
+_MOST_PROBES = 256
+
+
+@dataclass(frozen=True)
+class Moments:
+    """What the weight needs to know of X: tr XᵀX, ‖XᵀX‖² and each row's squared norm."""
+
+    width: int
+    trace: float
+    squared: float
+    row_power: np.ndarray
+
+    @classmethod
+    def of(cls, matrix: np.ndarray, row_power: np.ndarray) -> "Moments":
+        return cls(
+            len(matrix), float(np.trace(matrix, dtype=float)), squared_norm(matrix), row_power
+        )
+
+    @classmethod
+    def joined(cls, views: Sequence["Moments"], between: float) -> "Moments":
+        """Of the views side by side; `between` is the squared norm of the off-diagonal blocks."""
+        return cls(
+            sum(view.width for view in views),
+            sum(view.trace for view in views),
+            sum(view.squared for view in views) + between,
+            np.sum([view.row_power for view in views], axis=0),
+        )
+
+
+@dataclass(frozen=True)
+class Shrinkage:
+    """XᵀX becomes gain · XᵀX + load · I."""
+
+    gain: float = 1.0
+    load: float = 0.0
+
+    def with_ridge(self, ridge: float, moments: Moments) -> "Shrinkage":
+        """Further loaded by `ridge` times the mean eigenvalue."""
+        return Shrinkage(self.gain, self.load + ridge * moments.trace / moments.width)
+
+    def of(self, matrix: np.ndarray) -> np.ndarray:
+        shrunk = np.multiply(matrix, self.gain, dtype=float)
+        shrunk.flat[:: len(shrunk) + 1] += self.load
+        return shrunk
+
+
+def ledoit_wolf(moments: Moments) -> Shrinkage:
+    target = moments.trace / moments.width
+    distance = moments.squared - moments.width * target**2
+    if distance <= 1e-12 * moments.squared:
+        return Shrinkage()
+    variance = squared_norm(moments.row_power) - moments.squared / len(moments.row_power)
+    weight = min(max(variance / distance, 0.0), _LARGEST_WEIGHT)
+    return Shrinkage(1 - weight, weight * target)
+
+
+def squared_norm(array: np.ndarray) -> float:
+    # Row by row: one long float32 sum would lose digits.
+    return float(np.einsum("...i,...i->...", array, array).sum(dtype=float))
+
+
+def squared_norm_between(eeg: Lagged, grams: Sequence[np.ndarray], accuracy: float) -> float:
+    """Σ ‖XₖᵀXₗ‖² over k ≠ l: exact on small problems, from seeded random probes on large ones.
+
+    Probing stops when its standard error is below `accuracy` times the whole of ‖XᵀX‖².
+    """
+    own = sum(map(squared_norm, grams))
+    flops = 2.0 * eeg.n_samples * eeg.n_channels * eeg.width
+    if eeg.width <= _WIDEST_EXACT and flops <= _MOST_FLOPS_EXACT:
+        every = slice(None)
+        products = (lag_products(stretch, len(eeg.lags)) for stretch in eeg.stretches(every))
+        return max(squared_norm(gram(products, eeg.trials(every), eeg.lags)) - own, 0.0)
+
+    random = np.random.default_rng(0)
+    estimates: list[float] = []
+    while len(estimates) < _MOST_PROBES:
+        count = max(_PROBES_AT_ONCE, len(estimates) // 2)
+        probes = random.choice(np.array([-1, 1], eeg.dtype), (count, eeg.width))
+        images = eeg.round_trip(probes)
+        # The diagonal blocks are known, and would be most of the probes' variance.
+        for columns, matrix in zip(eeg.columns, grams, strict=True):
+            images[:, columns] -= probes[:, columns] @ matrix
+        estimates += map(squared_norm, images)
+        error = np.std(estimates, ddof=1) / np.sqrt(len(estimates))
+        if error <= accuracy * (own + np.mean(estimates)):
+            break
+    return float(np.mean(estimates))
