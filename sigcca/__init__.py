@@ -1,5 +1,6 @@
 """Stimulus-informed GCCA and inter-subject correlation of EEG."""
 
+from sigcca.analysis.fit import analyse
 from sigcca.dataset import Dataset
 from sigcca.errors import ConvergenceWarning, DataWarning, InputError
 from sigcca.evaluation.correlation import isc
@@ -19,6 +20,7 @@ __all__ = [
     "Dataset",
     "InputError",
     "Settings",
+    "analyse",
     "isc",
     "permutation_test",
     "preprocess",

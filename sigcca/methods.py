@@ -19,6 +19,11 @@ class Method:
         return f"{self.label} ({self.origin})"
 
     @property
+    def family(self) -> tuple[bool, bool, bool]:
+        """Equal for methods that differ only in whether they use the stimulus."""
+        return self.pools, self.shared_filter, self.validates_ridge
+
+    @property
     def matches_channels(self) -> bool:
         return self.pools or self.shared_filter
 

@@ -20,7 +20,7 @@ _LOOK_UPS_AT_ONCE = 100_000
 
 
 def exchangeable_segments(stimulus_ids: Sequence[Hashable]) -> list[np.ndarray]:
-    """For each number of repeats, the trials of the segments with that many: (segments, repeats)."""
+    """Trial positions, (segments, repeats), for each number of repeats that occurs."""
     trials, by_repeats = defaultdict(list), defaultdict(list)
     for trial, segment in enumerate(stimulus_ids):
         trials[segment].append(trial)
@@ -42,7 +42,9 @@ class SegmentPermutation:
             _FEWEST_ARRANGEMENTS
         )
 
-    def __init__(self, stimulus_ids: Sequence[Hashable], n_subjects: int, draws: int, seed: int):
+    def __init__(
+        self, stimulus_ids: Sequence[Hashable], n_subjects: int, draws: int, seed: int
+    ) -> None:
         random = np.random.default_rng(seed)
         self._n_trials, self._draws = len(stimulus_ids), draws + 1
         self._groups = []

@@ -3,13 +3,10 @@
 import copy
 from collections import defaultdict
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
-from sigcca.errors import InputError
 from sigcca.evaluation.heldout import HeldOut
 from sigcca.progress import checkpoint
 from sigcca.solver.model import Model
@@ -61,30 +58,33 @@ class Search:
         self._smoother = Smoother(problem) if problem.steadied else None
         self._paths, solutions = self._solve({}, grid.points(grid.rhos), 1)
         self._candidates = self._score(solutions)
-        self._ready: tuple[Sequence[float], int] = ((), 0)
+
+    @property
+    def basis_bytes(self) -> int:
+        return sum(path.basis.nbytes for path in self._paths.values())
 
     @property
     def nbytes(self) -> int:
-        later = vars(self).get("_later_paths", {})
-        return (
-            sum(path.nbytes for path in self._paths.values())
-            + sum(path.basis.nbytes for path in later.values())
-            + sum(2 * candidate.first.filters.nbytes for candidate in self._candidates)
-        )
+        whiteners = sum(path.pencil.coordinates.nbytes for path in self._paths.values())
+        filters = sum(2 * candidate.first.filters.nbytes for candidate in self._candidates)
+        return self.basis_bytes + whiteners + filters
 
     @one_blas_thread()
     def at_pooling(self, pooling: float) -> "Search":
         """The same search with the pooling fixed, on the bases that this one has built."""
         other = copy.copy(self)
-        vars(other).pop("_later_paths", None)
         other.grid = replace(self.grid, poolings=(pooling,))
         other._paths, solutions = self._solve(self._paths, other.grid.points(self.grid.rhos), 1)
         other._candidates = self._score(solutions)
         return other
 
-    def expect(self, rhos: Sequence[float], n_components: int) -> None:
-        """Have the first request for a later component prepare all of these at once."""
-        self._ready = (rhos, n_components)
+    @one_blas_thread()
+    def deepened(self, rhos: Sequence[float], n_components: int) -> "Search":
+        """The same search, with bases that hold `n_components` at each of these ρ."""
+        other = copy.copy(self)
+        points = [_best(self._at(rho)).point for rho in rhos]
+        other._paths, _ = self._solve(self._paths, points, n_components)
+        return other
 
     @one_blas_thread()
     def model(self, rho: float | None, n_components: int) -> Model:
@@ -93,7 +93,7 @@ class Search:
         best = _best(candidates)
         solution = self._first(candidates)
         if n_components > 1:
-            _, (every,) = self._solve(self._later_paths, [best.point], n_components)
+            _, (every,) = self._solve(self._paths, [best.point], n_components)
             solution = every if self._smoother is None else self._joined(solution, every, best)
         return Model.of(self.problem, solution)
 
@@ -107,16 +107,6 @@ class Search:
         """The best validation ISC at each ρ of the grid."""
         return np.array([_best(self._at(rho)).score for rho in self.grid.rhos])
 
-    @cached_property
-    def _later_paths(self) -> Paths:
-        rhos, n_components = self._ready
-        if rhos:
-            # The data may give fewer components than expected; asking for too many will say so.
-            with suppress(InputError):
-                points = [_best(self._at(rho)).point for rho in rhos]
-                return self._solve(self._paths, points, n_components)[0]
-        return self._paths
-
     def _at(self, rho: float) -> list[_Candidate]:
         known = [c for c in self._candidates if np.isclose(c.first.rho, rho, rtol=1e-9, atol=0)]
         return known or self._score(self._solve(self._paths, self.grid.points([rho]), 1)[1])
@@ -125,7 +115,8 @@ class Search:
         groups = defaultdict(list)
         for point in points:
             groups[self._recipe_at(point)].append(point)
-        paths, solved, hints = dict(paths), {}, None
+        paths, hints = dict(paths), None
+        solved: dict[Point, Solution] = {}
         for recipe in sorted(groups, key=lambda recipe: not recipe.stimulus):
             checkpoint()
             path = paths.get(recipe) or Path.start(Pencil(self.problem, recipe), hints)

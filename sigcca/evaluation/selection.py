@@ -48,7 +48,7 @@ class SIGCCACV(Estimator):
     @property
     def validation_isc_(self) -> dict[float, float]:
         """ρ -> the first component's mean validation ISC, the other settings at their best."""
-        return self._fitted and dict(self._curve)
+        return dict(self._curve)
 
     @one_blas_thread()
     def fit(self, train: Dataset, validation: Dataset) -> Self:

@@ -75,7 +75,8 @@ def permutation_test(
     )
     if len(ids) != n_trials:
         raise InputError(
-            f"stimulus_ids has {len(ids)} entries for {n_trials} trials. Give those of the trials in z."
+            f"stimulus_ids has {len(ids)} entries for {n_trials} trials. "
+            "Give those of the trials in z."
         )
     null = _null(ids, n_subjects, n_samples, draws, checks.whole("seed", seed))
     means, singles = zip(*(null(units[:, :, q]) for q in range(n_components)), strict=True)

@@ -15,7 +15,7 @@ Operator = Callable[[Blocks], Blocks]
 
 @dataclass(frozen=True)
 class Basis:
-    """vectors[p] is (those in part p, its size); images[p] is (all, its size), in `owner`'s order."""
+    """vectors[p]: (those in part p, its size). images[p]: (all, in `owner`'s order, its size)."""
 
     vectors: tuple[np.ndarray, ...]
     images: tuple[np.ndarray, ...]

@@ -6,7 +6,7 @@ import numpy as np
 
 
 def lag_products(signal: np.ndarray, n_lags: int) -> np.ndarray:
-    """Σₜ x(t) x(t + d)ᵀ for d below `n_lags`: (n_lags, channels, channels). They add up over trials."""
+    """Σₜ x(t) x(t + d)ᵀ for each d: (n_lags, channels, channels). They add up over trials."""
     n_channels, n_samples = signal.shape
     products = np.empty((n_lags, n_channels, n_channels), signal.dtype)
     for d in range(n_lags):
@@ -15,7 +15,7 @@ def lag_products(signal: np.ndarray, n_lags: int) -> np.ndarray:
 
 
 def gram(products: Iterable[np.ndarray], trials: Sequence[np.ndarray], lags: range) -> np.ndarray:
-    """Lag-major XᵀX: the block-Toeplitz matrix of the products, less the rows outside each trial."""
+    """Lag-major XᵀX: the products as a block-Toeplitz matrix, less the rows outside trials."""
     pieces = iter(products)
     total = next(pieces).copy()
     for piece in pieces:

@@ -22,7 +22,7 @@ _FLOPS_A_COPY = 100
 
 
 def lag_range(window: tuple[float, float], sfreq: float) -> range:
-    """Lags in samples: each end goes to the nearest sample, ties away from zero, and is included."""
+    """In samples: each end goes to the nearest one, ties away from zero, and is included."""
     first, last = (int(math.copysign(int(abs(end) * sfreq + 0.5 + 1e-9), end)) for end in window)
     return range(first, last + 1)
 

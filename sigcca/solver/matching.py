@@ -53,7 +53,7 @@ class Layout:
         return list(range(data.n_subjects))
 
     def channels_of(self, data: Dataset, subject: int, fitted: int) -> np.ndarray:
-        """For each channel of `data`'s subject, its position in the fitted one; −1 if it is extra."""
+        """For each channel of `data`'s subject, its position in the fitted one; −1 if extra."""
         names, known = data.ch_names[subject], self.ch_names[fitted]
         named = self.channels_named and data._channels_named
         if names == known or (not named and len(names) == len(known)):

@@ -1,6 +1,6 @@
 """Fitted filters, and what they make of new trials."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -41,13 +41,12 @@ class Model:
         eeg, data = problem.eeg, problem.data
         filters = [solution.filters[:, columns].astype(float) for columns in eeg.columns]
         patterns = list(map(_pattern, filters, problem.grams))
-        signs = _signs(patterns)
         stimulus_lags = range(0) if problem.stimulus is None else problem.stimulus.lags
         encoders = solution.encoders
-        return cls(
-            filters=tuple(_unfold(signs * rows, eeg.lags) for rows in filters),
-            patterns=tuple(_unfold(signs * rows, eeg.lags) for rows in patterns),
-            stimulus_filter=None if encoders is None else _unfold(signs * encoders, stimulus_lags),
+        model = cls(
+            filters=tuple(_unfold(rows, eeg.lags) for rows in filters),
+            patterns=tuple(_unfold(rows, eeg.lags) for rows in patterns),
+            stimulus_filter=None if encoders is None else _unfold(encoders, stimulus_lags),
             eigenvalues=solution.eigenvalues,
             rho=solution.rho,
             pooling=solution.pooling,
@@ -58,6 +57,7 @@ class Model:
             sfreq=data.sfreq,
             layout=Layout.of(data),
         )
+        return model.with_signs(_peaks(model.patterns))
 
     @property
     def nbytes(self) -> int:
@@ -69,12 +69,26 @@ class Model:
         return np.hstack([_fold(filters) for filters in self.filters])
 
     @property
+    def pattern_rows(self) -> np.ndarray:
+        return np.hstack([_fold(patterns) for patterns in self.patterns])
+
+    @property
     def lag_times(self) -> np.ndarray:
         return np.array(self.lags) / self.sfreq
 
     @property
     def stimulus_lag_times(self) -> np.ndarray:
         return np.array(self.stimulus_lags) / self.sfreq
+
+    def with_signs(self, agreement: np.ndarray) -> "Model":
+        """With the components turned over whose `agreement` is negative."""
+        signs, encoders = np.where(agreement < 0, -1.0, 1.0), self.stimulus_filter
+        return replace(
+            self,
+            filters=tuple(filters * signs for filters in self.filters),
+            patterns=tuple(patterns * signs for patterns in self.patterns),
+            stimulus_filter=None if encoders is None else encoders * signs,
+        )
 
     @one_blas_thread()
     def transform(self, data: Dataset) -> np.ndarray:
@@ -125,13 +139,19 @@ def _pattern(filters: np.ndarray, gram: np.ndarray) -> np.ndarray:
     return spread / np.where(power > 0, power, np.inf)
 
 
-def _signs(patterns: list[np.ndarray]) -> np.ndarray:
-    """The patterns' peaks point upward. Cubes, unlike a maximum, change smoothly with ρ."""
-    skew = 0.0
-    for rows in patterns:
-        unit = rows / np.linalg.norm(rows, axis=1, keepdims=True).clip(1e-300)
-        skew = skew + np.sum(unit * unit * unit, axis=1, keepdims=True)
-    return np.where(np.less(skew, 0), -1.0, 1.0)
+def _peaks(patterns: tuple[np.ndarray, ...]) -> np.ndarray:
+    """Positive where the patterns' peaks point upward, those at the middle lag counting most.
+
+    Cubes, unlike a maximum, change smoothly with the settings.
+    """
+    n_lags = patterns[0].shape[1]
+    # Off centre, so that a pattern which is odd across lags has a sign too.
+    weights = np.exp(-(((np.arange(n_lags) - 0.6 * (n_lags - 1)) / (n_lags / 4)) ** 2))
+    total = np.zeros(patterns[0].shape[2])
+    for pattern in patterns:
+        unit = pattern / np.linalg.norm(pattern, axis=(0, 1)).clip(1e-300)
+        total += weights @ np.sum(unit * unit * unit, axis=0)
+    return total
 
 
 def _unfold(rows: np.ndarray, lags: range) -> np.ndarray:

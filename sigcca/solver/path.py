@@ -59,10 +59,6 @@ class Path:
         blocks = [np.vstack(pair) for pair in zip(blocks, noise, strict=True)]
         return cls(pencil, Basis.empty(blocks).extended(pencil, blocks), steps=1)
 
-    @property
-    def nbytes(self) -> int:
-        return self.basis.nbytes + self.pencil.coordinates.nbytes
-
     @one_blas_thread()
     def solve(self, wanted: Sequence[Weights], n_components: int) -> tuple["Path", list[Solution]]:
         """The solutions at these (ρ, pooling). Reads the data only where the basis falls short."""
@@ -136,7 +132,7 @@ def _require_components(asked: int, possible: int) -> None:
 
 
 def _warn(excess: np.ndarray, wanted: Sequence[Weights], steps: int) -> None:
-    row, component = np.unravel_index(np.argmax(excess), excess.shape)
+    row, component = divmod(int(np.argmax(excess)), excess.shape[1])
     warnings.warn(
         f"The solver has not converged after {steps} steps: the residual of component "
         f"{component + 1} at rho={wanted[row][0]:g} is {excess.max():.3g} times what it may be. "

@@ -30,7 +30,7 @@ _ACCURACY = {
 }
 _PROBE_ACCURACY = {"small": 1e-3, "medium": 3e-3, "large": 1e-2}
 _STIMULUS_COLUMNS_AT_ONCE = 32
-# With fewer samples a lag than this, adding a trial's stored products is no faster than making them.
+# With fewer samples a lag, adding up a trial's stored products is no faster than making them.
 _SAMPLES_A_LAG_WORTH_STORING = 32
 
 
@@ -54,7 +54,7 @@ class Problem:
     ) -> None:
         if data.n_subjects < 2:
             raise InputError(
-                "A correlation between subjects needs at least two, and there is one. Add a subject."
+                "A correlation needs at least two subjects, and there is one. Add a subject."
             )
         self.data, self.steadied, self._reuse = data, steadied, reuse
         eeg_lags = checked_lags("EEG lags", lags, data)
