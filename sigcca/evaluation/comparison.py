@@ -85,8 +85,9 @@ class Comparison:
         return search.at_pooling(pooling) if method.pools and pooling is not None else search
 
     def model(self, key: str, rho: float | None = None, pooling: float | None = None) -> Model:
-        """The method's first component; None for `rho` or `pooling` validates it."""
-        return self.search(key, pooling).model(rho_for(key, rho, self.train), 1)
+        """None for `rho` or `pooling` validates it."""
+        search = self.search(key, pooling)
+        return search.model(rho_for(key, rho, self.train), self._settings.n_components)
 
 
 def rho_for(key: str, rho: float | None, data: Dataset) -> float | None:

@@ -31,12 +31,24 @@ def segment_folds(data: Dataset, random: np.random.Generator) -> list[np.ndarray
     return [np.flatnonzero(np.isin(segments, fold)) for fold in folds]
 
 
-@one_blas_thread()
 def paper_line(data: Dataset, settings: Settings, reuse: Reuse | None = None) -> float:
-    """95th percentile of one trial's null ISC, from GCCA's cross-validated first component.
+    """95th percentile of one trial's null ISC, from GCCA's cross-validated first component."""
+    return line_of(cross_validated_gcca(data, settings, reuse), data, settings)
 
-    Of the settings it reads the EEG lags, the shrinkage, the number of permutations and the seed.
-    """
+
+def line_of(outputs: np.ndarray, data: Dataset, settings: Settings) -> float:
+    test = permutation_test(outputs, settings.n_permutations, settings.seed, data.stimulus_ids)
+    return float(test.trial_threshold[0])
+
+
+def line_settings(settings: Settings) -> tuple[object, ...]:
+    """All that the line takes from the settings."""
+    return settings.lags, settings.shrinkage, settings.n_permutations, settings.seed
+
+
+@one_blas_thread()
+def cross_validated_gcca(data: Dataset, settings: Settings, reuse: Reuse | None) -> np.ndarray:
+    """Every trial's held-out output: (subjects, trials, 1, samples)."""
     require_equal_lengths(data)
     recipe = Recipe(shrinkage=settings.shrinkage, stimulus=False)
     outputs = np.empty((data.n_subjects, data.n_trials, 1, data.trial_lengths[0]))
@@ -47,5 +59,4 @@ def paper_line(data: Dataset, settings: Settings, reuse: Reuse | None = None) ->
         problem = Problem(train, settings.lags, None, unshrunk=recipe.unshrunk, reuse=reuse)
         _, (solution,) = Path.start(Pencil(problem, recipe)).solve([(0.0, 0.0)], 1)
         outputs[:, fold] = Model.of(problem, solution).transform(data.select(trials=fold.tolist()))
-    test = permutation_test(outputs, settings.n_permutations, settings.seed, data.stimulus_ids)
-    return float(test.trial_threshold[0])
+    return outputs

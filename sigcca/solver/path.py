@@ -73,8 +73,6 @@ class Path:
         weights = np.array([pencil.weights(*pair) for pair in wanted])
         pairs = converge(pencil, basis, weights, count, pencil.problem.accuracy)
         excess = pairs.excess[:, :n_components]
-        if excess.max() > 1:
-            _warn(excess, wanted, pairs.steps)
 
         roots = np.sqrt(weights)[:, None, pairs.basis.owner]
         weighted = (pairs.coefficients[:, :n_components] * roots).reshape(-1, len(pairs.basis))
@@ -99,6 +97,8 @@ class Path:
             )
             for i, (rho, pooling) in enumerate(wanted)
         ]
+        if excess.max() > 1:
+            _warn(excess, wanted, pairs.steps)
         return Path(pencil, pairs.basis, self.steps + pairs.steps), solutions
 
     def _scaled(self, raw: Solution) -> Solution:
