@@ -1,5 +1,6 @@
 """Stimulus-informed GCCA and inter-subject correlation of EEG."""
 
+from sigcca import datasets
 from sigcca.analysis.fit import analyse
 from sigcca.dataset import Dataset
 from sigcca.errors import ConvergenceWarning, DataWarning, InputError
@@ -21,6 +22,7 @@ __all__ = [
     "InputError",
     "Settings",
     "analyse",
+    "datasets",
     "isc",
     "permutation_test",
     "preprocess",

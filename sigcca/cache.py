@@ -11,18 +11,18 @@ _SMALLEST_ENTRY = 1024
 
 
 class ByteCache:
-    """Least recently used entries go first. Values tell their size by `nbytes` or `len`."""
+    """Least recently used entries go first. Values tell their size by `nbytes` or `len`.
 
-    def __init__(self, limit: int) -> None:
-        self.limit = limit
+    With `keep_newest`, the last value put stays even if it alone is over the limit.
+    """
+
+    def __init__(self, limit: int, *, keep_newest: bool = False) -> None:
+        self.limit, self._fewest = limit, int(keep_newest)
         self._entries: OrderedDict[Hashable, Any] = OrderedDict()
         self._computing: dict[Hashable, threading.Lock] = {}
         self._lock = threading.Lock()
-
-    @property
-    def nbytes(self) -> int:
-        with self._lock:
-            return sum(map(_size, self._entries.values()))
+        self._sizes: dict[Hashable, int] = {}
+        self.nbytes = 0
 
     def peek(self, key: Hashable) -> Any:
         """The value under `key`, or None."""
@@ -32,16 +32,15 @@ class ByteCache:
             return self._entries.get(key)
 
     def put(self, key: Hashable, value: Any) -> None:
-        """Keep `value`, unless it alone is over the limit."""
-        if _size(value) > self.limit:
+        """Put a value again when it has grown, so that it is weighed again."""
+        if _size(value) > self.limit and not self._fewest:
             return
         with self._lock:
-            self._entries[key] = value
-            self._entries.move_to_end(key)
-            # Sizes are read afresh, since a fit grows as its results are asked for.
-            total = sum(map(_size, self._entries.values()))
-            while total > self.limit and self._entries:
-                total -= _size(self._entries.popitem(last=False)[1])
+            self._drop(key)
+            self._entries[key], self._sizes[key] = value, _size(value)
+            self.nbytes += self._sizes[key]
+            while self.nbytes > self.limit and len(self._entries) > self._fewest:
+                self._drop(next(iter(self._entries)))
 
     def get(self, key: Hashable, compute: Callable[[], T]) -> T:
         """The value under `key`. Whoever asks while it is being computed waits for it."""
@@ -59,9 +58,15 @@ class ByteCache:
                 if self._computing.get(key) is turn and not turn.locked():
                     del self._computing[key]
 
-    def clear(self) -> None:
+    def discard(self, unwanted: Callable[[Any], bool]) -> None:
+        """Drop the entries whose key is `unwanted`."""
         with self._lock:
-            self._entries.clear()
+            for key in [key for key in self._entries if unwanted(key)]:
+                self._drop(key)
+
+    def _drop(self, key: Hashable) -> None:
+        self._entries.pop(key, None)
+        self.nbytes -= self._sizes.pop(key, 0)
 
 
 def _size(value: Any) -> int:

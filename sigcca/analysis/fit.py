@@ -77,7 +77,7 @@ class Fit:
 
     @property
     def nbytes(self) -> int:
-        total = self._comparison.nbytes + self._results.nbytes
+        total = self.data.nbytes + self._comparison.nbytes + self._results.nbytes
         for (_, pooling), (slider, _) in self._sliders.items():
             total += slider.nbytes + (0 if pooling is None else slider.search.basis_bytes)
         return total + (self._held_out.nbytes if self._held_out else 0)
@@ -101,11 +101,18 @@ class Fit:
             stimulus=None if stimulus is None else np.array(stimulus, np.float32),
         )
 
+    def is_ready(self, settings: Settings) -> bool:
+        """Whether `result` needs no more than small eigenproblems and the test trials."""
+        found = [self._sliders.get((key, _pooling_of(key, settings))) for key in self._keys]
+        return all(
+            each and (settings.n_components == 1 or each[0].has_later_components) for each in found
+        )
+
     @one_blas_thread()
     def prepare_later_components(self, settings: Settings) -> None:
         """Do now the work that the first Q above 1 would otherwise wait for."""
         for key in self._keys:
-            self._slider(key, settings.pooling)[0].with_later_components()
+            self._slider(key, _pooling_of(key, settings))[0].with_later_components()
 
     def decoding(self, result: Result) -> dict[str, Decoding]:
         """The stimulus decoded from each method's components, and from the raw channels."""
@@ -117,8 +124,7 @@ class Fit:
 
     def _method_result(self, key: str, settings: Settings) -> MethodResult:
         rho = rho_for(key, settings.rho, self.data)
-        pooling = settings.pooling if METHODS[key].pools else None
-        count = settings.n_components
+        pooling, count = _pooling_of(key, settings), settings.n_components
         return self._results.get(
             (key, rho, pooling, count), lambda: self._evaluate(key, rho, pooling, count)
         )
@@ -145,7 +151,6 @@ class Fit:
         )
 
     def _slider(self, key: str, pooling: float | None) -> tuple[Slider, RhoCurve | None]:
-        pooling = pooling if METHODS[key].pools else None
         with self._lock:
             if (key, pooling) not in self._sliders:
                 search = self._comparison.search(key, pooling)
@@ -164,3 +169,7 @@ class Fit:
                     (key, pooling): (next(twins, None) or Slider(search), curve),
                 }
             return self._sliders[key, pooling]
+
+
+def _pooling_of(key: str, settings: Settings) -> float | None:
+    return settings.pooling if METHODS[key].pools else None

@@ -35,6 +35,10 @@ class Slider:
         guides = [*self._first.values(), *(self._later[1].values() if self._later else ())]
         return sum(g.nbytes for g in guides) + (self._later[0].basis_bytes if self._later else 0)
 
+    @property
+    def has_later_components(self) -> bool:
+        return self._later is not None
+
     def model(self, rho: float | None, n_components: int) -> Model:
         search, later = (self.search, {}) if n_components == 1 else self.with_later_components()
         model = search.model(rho, n_components)

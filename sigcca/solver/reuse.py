@@ -1,5 +1,6 @@
 """Work that fits on the same trials can share."""
 
+import weakref
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -14,8 +15,8 @@ T = TypeVar("T")
 @dataclass(frozen=True)
 class _Kept:
     value: Any
-    # Held so that no other array can take over the ids in the key.
-    trials: Sequence[np.ndarray]
+    # Once an array is gone, another may take over its id in the key.
+    trials: Sequence[weakref.ref[np.ndarray]]
     nbytes: int
 
 
@@ -37,6 +38,10 @@ class Reuse:
         def keep() -> _Kept:
             value = compute()
             parts: Any = value if isinstance(value, tuple) else (value,)
-            return _Kept(value, trials, sum(part.nbytes for part in parts))
+            return _Kept(value, [weakref.ref(t) for t in trials], sum(part.nbytes for part in parts))
 
-        return self._cache.get((what, *map(id, trials)), keep).value
+        key = (what, *map(id, trials))
+        kept = self._cache.get(key, keep)
+        if any(known() is not trial for known, trial in zip(kept.trials, trials, strict=True)):
+            self._cache.put(key, kept := keep())
+        return kept.value

@@ -1,0 +1,124 @@
+"""A results folder: experiment.json, and one table a finished task under tasks/."""
+
+import csv
+import hashlib
+import io
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from sigcca.errors import InputError
+from sigcca.experiments.plan import LINE, Plan, Task
+from sigcca.experiments.tasks import Row
+from sigcca.files import write_whole
+from sigcca.versions import versions
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FORMAT = "sigcca experiment"
+FORMAT_VERSION = 1
+MANIFEST = "experiment.json"
+
+
+class Folder:
+    def __init__(self, path: Path, plan: Plan) -> None:
+        self.path, self.plan = path, plan
+        self._tables: dict[Task, str] = {}
+
+    @classmethod
+    def open(cls, path: Path) -> "Folder":
+        try:
+            manifest = json.loads((path / MANIFEST).read_bytes())
+            if manifest["format"] != FORMAT:
+                raise ValueError("it is not sigcca's")
+            newer = manifest["version"] > FORMAT_VERSION
+            plan = None if newer else Plan.from_dict(manifest["plan"])
+        except (FileNotFoundError, NotADirectoryError):
+            raise InputError(
+                f"{path.name} has no {MANIFEST}. Give a folder that an experiment wrote."
+            ) from None
+        except (OSError, ValueError, KeyError, TypeError) as error:
+            raise InputError(
+                f"The {MANIFEST} in {path.name} cannot be read ({error}). Restore it, or run the "
+                "experiment again in a new folder."
+            ) from None
+        if plan is None:
+            raise InputError(f"{path.name} was written by a newer sigcca. Upgrade to open it.")
+        return cls(path, plan)
+
+    @classmethod
+    def begin(cls, path: Path, plan: Plan) -> "Folder":
+        """A new folder for `plan`, or the one in which it was begun."""
+        if (path / MANIFEST).exists():
+            folder = cls.open(path)
+            if differences := _differences(folder.plan, plan):
+                raise InputError(
+                    f"{path} holds an experiment that differs in {', '.join(differences)}. Choose "
+                    "another folder, or repeat what it was started with to resume it."
+                )
+            return folder
+        if path.is_dir() and any(not entry.name.startswith(".") for entry in path.iterdir()):
+            raise InputError(f"{path} holds other files. Choose a new or empty folder.")
+        manifest = {"format": FORMAT, "version": FORMAT_VERSION, "versions": versions()}
+        write_whole(path / MANIFEST, json.dumps({**manifest, "plan": plan.to_dict()}, indent=1))
+        return cls(path, plan)
+
+    def save(self, task: Task, rows: list[Row]) -> None:
+        plan = self.plan
+        origin = {
+            "seed": plan.settings.seed,
+            "simulated": plan.simulated,
+            "data_digest": plan.data_digest,
+            "plan_digest": _digest(json.dumps(plan.to_dict(), sort_keys=True)),
+            **{f"{name}_version": version for name, version in versions().items()},
+        }
+        text = io.StringIO()
+        writer = csv.DictWriter(text, [*rows[0], *origin], lineterminator="\n")
+        writer.writeheader()
+        writer.writerows({**row, **origin} for row in rows)
+        table = text.getvalue()
+        write_whole(self.path / "tasks" / f"{task.name}.{_digest(table)}.csv", table)
+        self._tables[task] = table
+
+    def finished(self) -> dict[Task, str]:
+        """Each finished task's table. One that no longer matches the checksum in its name is not."""
+        wanted = {task.name: task for task in self.plan.tasks if task not in self._tables}
+        for file in sorted((self.path / "tasks").glob("*.*.csv")) if wanted else ():
+            name, checksum, _ = file.name.rsplit(".", 2)
+            if name in wanted and file.is_file() and not file.is_symlink():
+                table = file.read_bytes().decode(errors="replace")
+                if _digest(table) == checksum:
+                    self._tables[wanted[name]] = table
+        return dict(sorted(self._tables.copy().items()))
+
+    def remaining(self) -> list[Task]:
+        done = self.finished()
+        return [task for task in self.plan.tasks if task not in done]
+
+    def results_csv(self) -> str:
+        """All finished tasks as one tidy table, in an order that does not depend on the run."""
+        tables = [table for task, table in self.finished().items() if task != LINE]
+        return "".join(t.split("\n", 1)[1] if index else t for index, t in enumerate(tables))
+
+    def tables(self) -> tuple["pd.DataFrame | None", "pd.DataFrame | None"]:
+        """The trials' ISC and the paper's line, each None until there is some."""
+        import pandas as pd
+
+        results, line = (
+            pd.read_csv(io.StringIO(text), float_precision="round_trip", keep_default_na=False)
+            if text
+            else None
+            for text in (self.results_csv(), self.finished().get(LINE))
+        )
+        return results, line
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:12]
+
+
+def _differences(first: Plan, second: Plan) -> list[str]:
+    names = {"data_digest": "the data", "levels": "the amounts"}
+    old, new = ({**vars(plan), **vars(plan.settings), "settings": None} for plan in (first, second))
+    return [names.get(name, name) for name in old if old[name] != new[name]]
