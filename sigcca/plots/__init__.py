@@ -1,0 +1,1 @@
+"""Plotly figures of data and results. Nothing here imports Streamlit."""

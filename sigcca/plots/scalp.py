@@ -1,0 +1,85 @@
+"""From channel positions to a picture of the scalp, seen from above with the nose up."""
+
+import base64
+import struct
+import zlib
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from sigcca.dataset import Position
+from sigcca.plots.theme import DIVERGING, rgb
+
+PIXELS = 128
+_HEAD_RADIUS = 0.095
+_RIM = 1.05
+_SHADES = 127
+
+
+class Scalp(NamedTuple):
+    """sensors (channels, 2) inside the unit disc, which stands for `radius` metres."""
+
+    sensors: np.ndarray
+    radius: float
+    inside: np.ndarray
+    weights: np.ndarray
+
+    def image(self, values: np.ndarray) -> np.ndarray:
+        """(PIXELS, PIXELS), the nose at row 0; NaN outside the head."""
+        image = np.full(self.inside.shape, np.nan, np.float32)
+        image[self.inside] = self.weights @ np.asarray(values, np.float32)
+        return image
+
+
+def project(positions: Sequence[Position]) -> np.ndarray:
+    """(channels, 2) in metres: MNE's projection, which keeps the angle from the vertex."""
+    x, y, z = np.array(positions, float).T
+    distance = np.sqrt(x**2 + y**2 + z**2) * np.arctan2(np.hypot(x, y), z) / (np.pi / 2)
+    azimuth = np.arctan2(y, x)
+    return np.column_stack([distance * np.cos(azimuth), distance * np.sin(azimuth)])
+
+
+@lru_cache(maxsize=8)
+def scalp(positions: tuple[Position, ...]) -> Scalp:
+    """Multiquadric interpolation, which is smooth and levels off beyond the outermost sensors."""
+    projected = project(positions)
+    radius = max(_HEAD_RADIUS, _RIM * float(np.linalg.norm(projected, axis=1).max()))
+    sensors, count = projected / radius, len(projected)
+    steps = (np.arange(PIXELS) + 0.5) * 2 / PIXELS - 1
+    x, y = np.meshgrid(steps, -steps)
+    inside = np.hypot(x, y) <= 1
+
+    def kernel(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        squares = (x[:, None] - sensors[:, 0]) ** 2 + (y[:, None] - sensors[:, 1]) ** 2
+        return np.column_stack([np.sqrt(squares + 0.5 / count), np.ones(len(x))])
+
+    system = np.vstack([kernel(*sensors.T), [1] * count + [0]])
+    weights = kernel(x[inside], y[inside]) @ np.linalg.pinv(system, 1e-8)[:, :count]
+    return Scalp(sensors, radius, inside, weights.astype(np.float32))
+
+
+def as_png(image: np.ndarray) -> str:
+    """A data address of `image`, coloured from −1 to 1 and transparent where it is NaN.
+
+    With a palette it is a small fraction of the size of the same heat map in numbers.
+    """
+    shades = np.nan_to_num(np.rint((image.clip(-1, 1) + 1) / 2 * (_SHADES - 1)) + 1).astype("u1")
+    stops = np.array([rgb(colour) for colour in DIVERGING])
+    along = np.r_[0, np.linspace(0, len(stops) - 1, _SHADES)]
+    palette = np.column_stack([np.interp(along, range(len(stops)), part) for part in stops.T])
+    # PNG's filter 2: each row is stored as its difference from the row above.
+    rows = np.insert(np.diff(shades, axis=0, prepend=np.uint8(0)), 0, 2, axis=1)
+    chunks = (
+        b"IHDR" + struct.pack(">IIBBBBB", *shades.shape[::-1], 8, 3, 0, 0, 0),
+        b"PLTE" + np.rint(palette).astype("u1").tobytes(),
+        b"tRNS\0",
+        b"IDAT" + zlib.compress(rows.tobytes()),
+        b"IEND",
+    )
+    png = b"\x89PNG\r\n\x1a\n" + b"".join(
+        struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk))
+        for chunk in chunks
+    )
+    return "data:image/png;base64," + base64.b64encode(png).decode()
