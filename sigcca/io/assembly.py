@@ -1,0 +1,278 @@
+"""assemble: read the lined-up recordings, one at a time, into a Dataset."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from sigcca import arrays
+from sigcca.dataset import Dataset
+from sigcca.errors import InputError
+from sigcca.io import limits
+from sigcca.io.disk_cache import Cache, DiskCache
+from sigcca.io.inventory import Inventory, Problem
+from sigcca.io.lineup import LineUp
+from sigcca.io.planning import Stretch, Trial, make_plan
+from sigcca.io.preparation import Preparation
+from sigcca.io.reduction import Reducer
+from sigcca.io.sensors import Sensors, plan_sensors, read_montage, require_known_names
+from sigcca.io.source import Source
+from sigcca.preprocessing.filtering import check_band_and_rate
+from sigcca.progress import checkpoint
+from sigcca.segments import find_stimulus_ids
+
+STIMULUS = "Stimulus"
+_LOWER_RATES = (512, 256, 128, 64, 32)
+_MOST_QUESTIONS_IN_A_MESSAGE = 4
+
+
+class Cut(NamedTuple):
+    """Seconds of a source that lie before a trial, in it, and after it up to the next run."""
+
+    subject: str
+    trial: str
+    source: str
+    before: float
+    kept: float
+    after: float
+
+
+@dataclass(frozen=True)
+class Loaded:
+    data: Dataset
+    cuts: tuple[Cut, ...]
+    problems: tuple[Problem, ...]
+
+
+class _Unreadable(Exception):
+    """Raised with the Problem of a recording whose header was sound but whose samples are not."""
+
+
+def assemble(
+    inventory: Inventory,
+    lineup: LineUp,
+    preparation: Preparation | None = None,
+    *,
+    cache: Cache = True,
+    name: str = "Your data",
+) -> Loaded:
+    """Open questions are an InputError. `sigcca.progress.following` hears of each recording."""
+    options = preparation or Preparation()
+    while True:
+        try:
+            return _assemble(inventory, lineup, options, DiskCache(cache), name)
+        except _Unreadable as failure:
+            problem = failure.args[0]
+            sources = [inventory.find(row.recording) for row in lineup.rows]
+            rows = [
+                r for r, s in zip(lineup.rows, sources, strict=True) if s and s.file != problem.file
+            ]
+            lineup = replace(lineup, rows=tuple(rows))
+            inventory = replace(inventory, problems=(*inventory.problems, problem))
+
+
+def _assemble(
+    inventory: Inventory, lineup: LineUp, options: Preparation, disk: DiskCache, name: str
+) -> Loaded:
+    unread = [problem.message for problem in inventory.problems]
+    if not inventory.recordings:
+        nothing = "No recording was found. Give EEG files, or a folder or zip that holds them."
+        raise InputError(" ".join(unread[:_MOST_QUESTIONS_IN_A_MESSAGE]) or nothing)
+    plan = make_plan(inventory, lineup, options.missing)
+    if plan.questions:
+        asked = [question.message for question in plan.questions]
+        raise InputError(
+            " ".join(m for own in (asked, unread) for m in own[:_MOST_QUESTIONS_IN_A_MESSAGE])
+        )
+    trials = list(map(_from_common_start, plan.trials))
+    cap = read_montage(options.montage)
+    sensors = {
+        subject: plan_sensors(subject, [t.recordings[subject].source for t in trials], options, cap)
+        for subject in trials[0].recordings
+    }
+    sources = [stretch.source for trial in trials for stretch in trial.recordings.values()]
+    require_known_names(sources, sensors, options)
+    rate, rate_notes = _working_rate(trials, sum(len(s.kept) for s in sensors.values()), options)
+    lengths = [_length(trial, rate) for trial in trials]
+
+    reducer = Reducer(options.band, rate, disk)
+    stimulus = _read_stimuli(trials, lengths, reducer, options.features)
+    eeg = _read_recordings(trials, lengths, reducer, sensors)
+    cuts = tuple(
+        Cut(who, t.name, s.source.name, s.start, n / rate, max(0.0, s.stop - s.start - n / rate))
+        for t, n in zip(trials, lengths, strict=True)
+        for who, s in [*t.recordings.items(), *([(STIMULUS, t.stimulus)] if t.stimulus else [])]
+    )
+    heard = [trial.stimulus.source for trial in trials if trial.stimulus]
+    notes = [*unread, *lineup.notes, *plan.notes, *_file_notes(sources + heard), *rate_notes]
+    notes += [note for own in sensors.values() for note in own.notes] + _cut_notes(cuts, rate)
+    if any(stretch.start < 0 for trial in plan.trials for stretch in trial.recordings.values()):
+        notes.append("Where a recording began after its stimulus, the run starts there for all.")
+    starts = [(t.stimulus.source.name, t.stimulus.start) for t in trials if t.stimulus]
+    data = Dataset(
+        eeg=eeg,
+        stimulus=stimulus,
+        sfreq=rate,
+        ch_names=tuple(own.kept for own in sensors.values()),
+        stimulus_ids=find_stimulus_ids(stimulus, starts) if stimulus else tuple(range(len(trials))),
+        subjects=tuple(sensors),
+        trial_names=tuple(trial.name for trial in trials),
+        positions={n: p for own in reversed(sensors.values()) for n, p in own.positions.items()},
+        name=name,
+        notes=tuple(dict.fromkeys(notes)),
+        _channels_named=any(source.named for source in sources) or bool(cap),
+    )
+    return Loaded(data, cuts, inventory.problems)
+
+
+def _from_common_start(trial: Trial) -> Trial:
+    late = max(0.0, *(-stretch.start for stretch in trial.recordings.values()))
+    return Trial(
+        trial.name,
+        trial.stimulus and replace(trial.stimulus, start=late),
+        {subject: replace(s, start=s.start + late) for subject, s in trial.recordings.items()},
+    )
+
+
+def _duration(trial: Trial) -> float:
+    return min(s.stop - s.start for s in (*trial.recordings.values(), trial.stimulus) if s)
+
+
+def _length(trial: Trial, rate: float) -> int:
+    stretches = [s for s in (*trial.recordings.values(), trial.stimulus) if s]
+    counts = [
+        (round(s.stop * s.sfreq) - round(s.start * s.sfreq)) * rate / s.sfreq for s in stretches
+    ]
+    if (length := int(min(counts) + 0.5)) < 2:
+        raise InputError(
+            f"{trial.name}: the recordings and the stimulus overlap for under two samples at "
+            f"{rate:g} Hz. Check the onsets, offsets and rates, or leave out the run."
+        )
+    return length
+
+
+def _working_rate(
+    trials: list[Trial], n_channels: int, options: Preparation
+) -> tuple[float, list[str]]:
+    rates = sorted({stretch.sfreq for trial in trials for stretch in trial.recordings.values()})
+    bytes_per_hz = 4 * n_channels * sum(map(_duration, trials))
+    rate, notes = options.sfreq or min(rates[0], options.max_sfreq or rates[0]), []
+    if options.sfreq is None and rate * bytes_per_hz > limits.COMFORTABLE_BYTES:
+        floor = 2 * options.band[1] if options.band else 0
+        lower = [float(r) for r in _LOWER_RATES if floor <= r < rate] or [rate]
+        fitting = [r for r in lower if r * bytes_per_hz <= limits.COMFORTABLE_BYTES] or lower[-1:]
+        if fitting[0] < rate:
+            notes.append(
+                f"Loaded at {fitting[0]:g} Hz, since at {rate:g} Hz the data would take "
+                f"{limits.in_words(rate * bytes_per_hz)}. Ask for a rate (sfreq) to override this."
+            )
+        rate = fitting[0]
+    check_band_and_rate(options.band, rates[0], rate)
+    if rate * bytes_per_hz > limits.DATASET_BYTES:
+        raise InputError(
+            f"At {rate:g} Hz the data would take {limits.in_words(rate * bytes_per_hz)}, over the "
+            f"limit of {limits.in_words(limits.DATASET_BYTES)}. Lower the rate, or load fewer "
+            "subjects, runs or channels."
+        )
+    if len(rates) > 1:
+        listed = ", ".join(f"{own:g}" for own in rates)
+        notes.append(f"The recordings' rates differ ({listed} Hz); all are now at {rate:g} Hz.")
+    return rate, notes
+
+
+def _fitted(signal: np.ndarray, length: int) -> np.ndarray:
+    """Resampling by a rounded ratio can leave a long signal a sample short."""
+    if signal.shape[1] < length:
+        signal = np.pad(signal, ((0, 0), (0, length - signal.shape[1])), mode="edge")
+    return arrays.frozen(signal[:, :length])
+
+
+def _feature_rows(source: Source, wanted: tuple[str, ...] | None) -> list[int]:
+    if wanted is None or source.format == "audio":
+        return [row for row, kind in enumerate(source.kinds) if kind != "other"]
+    rows = []
+    for choice in map(str.casefold, wanted):
+        names = enumerate(map(str.casefold, source.channels))
+        if not (
+            found := [row for row, n in names if choice in (n, n.rstrip("0123456789").strip())]
+        ):
+            some = ", ".join(source.channels[:20])
+            raise InputError(f"{source.file} has no feature {choice!r}. Choose among {some}.")
+        rows += found
+    return rows
+
+
+def _read_stimuli(
+    trials: list[Trial], lengths: list[int], reducer: Reducer, features: tuple[str, ...] | None
+) -> tuple[np.ndarray, ...] | None:
+    read: dict[tuple[str, float], np.ndarray] = {}
+    stimuli: list[np.ndarray] = []
+    for trial, length in zip(trials, lengths, strict=True):
+        if (stretch := trial.stimulus) is None:
+            return None
+        source = stretch.source
+        checkpoint(f"Reading {source.name}", 0.0)
+        if (key := (source.name, stretch.start)) not in read:
+            read[key] = reducer.reduce(stretch, _feature_rows(source, features))
+        stimuli.append(_fitted(read[key], length))
+        if len(stimuli[-1]) != len(stimuli[0]):
+            raise InputError(
+                f"{source.name} has {len(stimuli[-1])} feature(s), but the stimulus of "
+                f"{trials[0].name} has {len(stimuli[0])}. Give the same features for every run."
+            )
+    return tuple(stimuli)
+
+
+def _read_recordings(
+    trials: list[Trial], lengths: list[int], reducer: Reducer, sensors: dict[str, Sensors]
+) -> tuple[tuple[np.ndarray, ...], ...]:
+    eeg = []
+    for subject, own in sensors.items():
+        read: dict[int, np.ndarray] = {}
+        for index in sorted(
+            range(len(trials)), key=lambda i: trials[i].recordings[subject].source.file
+        ):
+            stretch = _within_stimulus(trials[index].recordings[subject], trials[index].stimulus)
+            done = (len(eeg) + len(read) / len(trials)) / len(sensors)
+            checkpoint(f"Reading {stretch.source.name}", done)
+            try:
+                reduced = reducer.reduce(stretch, own.rows(stretch.source))
+            except InputError as error:
+                raise _Unreadable(Problem(stretch.source.file, str(error))) from None
+            read[index] = _fitted(own.apply(stretch.source, reduced), lengths[index])
+        eeg.append(tuple(read[index] for index in range(len(trials))))
+    checkpoint(None, 1.0)
+    return tuple(eeg)
+
+
+def _within_stimulus(recording: Stretch, stimulus: Stretch | None) -> Stretch:
+    """Not cut to the other subjects yet, so that the cached form does not depend on the group."""
+    if stimulus is None:
+        return recording
+    return replace(
+        recording, stop=min(recording.stop, recording.start + stimulus.stop - stimulus.start)
+    )
+
+
+def _file_notes(sources: Sequence[Source]) -> list[str]:
+    files: dict[str, dict[str, None]] = defaultdict(dict)
+    for source in sources:
+        for note in source.notes:
+            files[note][source.file] = None
+    return [
+        f"{next(iter(own))}{f' (and {len(own) - 1} more)' * (len(own) > 1)}: {note}"
+        for note, own in files.items()
+    ]
+
+
+def _cut_notes(cuts: Sequence[Cut], rate: float) -> list[str]:
+    lost = defaultdict(list)
+    for cut in cuts:
+        if cut.after * rate > 0.5:
+            lost[cut.subject].append(cut.after)
+    return [
+        f"{who}: cut {sum(own):.4g} s from the end of {len(own)} run(s), to the length all share."
+        for who, own in lost.items()
+    ]

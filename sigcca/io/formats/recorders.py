@@ -1,0 +1,111 @@
+"""The files that MNE reads, opened once it is clear which other files they lead to."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import mne
+
+from sigcca.errors import InputError
+from sigcca.io.formats import matlab, suffix_of
+from sigcca.io.formats.mne_objects import signals_of
+from sigcca.io.paths import find_companion, is_inside, require_inside
+from sigcca.io.source import Signal
+from sigcca.io.text import decode
+
+Opened = tuple[Any, list[Path]]
+
+
+def read(path: Path, root: Path, as_stimulus: bool) -> list[Signal]:
+    suffix = suffix_of(path.name).removesuffix(".gz")
+    label, opener = _OPENERS.get(suffix, (suffix[1:].upper(), _self_contained))
+    recording, companions = opener(path, root)
+    files = tuple(map(str, companions))
+    return [
+        (replace(source, format=label, files=files), samples)
+        for source, samples in signals_of(recording)
+    ]
+
+
+def _self_contained(path: Path, root: Path) -> Opened:
+    try:
+        return mne.io.read_raw(path, verbose="error"), []
+    except Exception as error:
+        if "latin1" not in str(error):
+            raise
+        return mne.io.read_raw(path, encoding="latin1", verbose="error"), []
+
+
+def _brainvision(path: Path, root: Path) -> Opened:
+    header = decode(path.read_bytes())
+
+    def entry(key: str) -> str:
+        found = re.search(rf"(?im)^\s*{key}\s*=(.*)$", header)
+        return found[1].strip().replace("$b", path.stem) if found else ""
+
+    if not entry("NumberOfChannels"):
+        raise InputError("It is not a BrainVision header. Copy or export it again.")
+    data = find_companion(path, entry("DataFile"), ".eeg", root)
+    if data is None:
+        raise _missing(entry("DataFile") or f"{path.stem}.eeg")
+    markers = find_companion(path, entry("MarkerFile"), ".vmrk", root)
+    overrides = {"data_fname": data.name, "marker_fname": markers.name if markers else False}
+    raw = mne.io.read_raw_brainvision(path, overrides=overrides, verbose="error")
+    return raw, [data, markers or path.with_suffix(".vmrk")]
+
+
+def _eeglab(path: Path, root: Path) -> Opened:
+    content = matlab.load(path)
+    if "ALLEEG" in content:
+        raise InputError("It holds several EEGLAB datasets. Save each as a .set of its own.")
+    while isinstance(content.get("EEG"), dict):
+        content = content["EEG"]
+    companions = []
+    if isinstance(named := content.get("data"), str):
+        # The same two places, in the same order, as MNE looks in.
+        places = [path.parent / named, path.with_suffix(".fdt")]
+        require_inside(places[0], root)
+        companions = [require_inside(place, root) for place in places if place.is_file()][:1]
+        if not companions:
+            raise _missing(named)
+    elif named is None:
+        raise InputError("It holds no EEGLAB dataset. Save it again from EEGLAB.")
+    epoched = (matlab.scalar(content.get("trials")) or 1) > 1
+    del content, named
+    opener = mne.read_epochs_eeglab if epoched else mne.io.read_raw_eeglab
+    return opener(path, verbose="error"), companions
+
+
+def _fif(path: Path, root: Path) -> Opened:
+    # MNE has no public way to see where a split file leads without following it.
+    from mne._fiff.open import _get_next_fname, fiff_open
+    from mne._fiff.tree import dir_tree_find
+
+    parts, epoched = [path], False
+    while True:
+        file, tree, _ = fiff_open(parts[-1], verbose="error")
+        with file:
+            epoched |= bool(dir_tree_find(tree, mne.io.constants.FIFF.FIFFB_MNE_EPOCHS))
+            following = _get_next_fname(file, parts[-1], tree)
+        if following is None:
+            break
+        if any(is_inside(following, part) for part in parts):
+            raise InputError("Its split parts refer to each other in a circle. Save it again.")
+        if not require_inside(following, root).is_file():
+            raise _missing(following.name)
+        parts.append(following)
+    if epoched:
+        return mne.read_epochs(path, preload=False, verbose="error"), parts[1:]
+    return mne.io.read_raw_fif(path, allow_maxshield="yes", verbose="error"), parts[1:]
+
+
+def _missing(name: str) -> InputError:
+    return InputError(f"Its samples are in {name}, which is missing. Add that file beside it.")
+
+
+_OPENERS = {
+    ".vhdr": ("BrainVision", _brainvision),
+    ".set": ("EEGLAB", _eeglab),
+    ".fif": ("FIF", _fif),
+}

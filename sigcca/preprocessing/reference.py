@@ -1,0 +1,21 @@
+"""Re-referencing a (channels, samples) signal."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+
+def rereference(signal: np.ndarray, rows: Sequence[int], to: Sequence[int]) -> None:
+    """Subtract, in place, the mean of the rows `to` from each of `rows`.
+
+    A flat row stays flat and takes no part, so that a dead electrode still shows as one.
+    """
+    varies = np.ptp(signal, axis=1) != 0
+    live = [row for row in to if varies[row]]
+    if live:
+        reference = signal[live].mean(axis=0, dtype=float)
+        # A lone flat row among referenced data may be the recording's own reference, but nothing
+        # tells it from a dead one.
+        for row in rows:
+            if varies[row]:
+                signal[row] -= reference
