@@ -5,22 +5,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-import numpy as np
-
-from sigcca import arrays
 from sigcca.dataset import Dataset
 from sigcca.errors import InputError
 from sigcca.io import limits
 from sigcca.io.disk_cache import Cache, DiskCache
 from sigcca.io.inventory import Inventory, Problem
 from sigcca.io.lineup import LineUp
-from sigcca.io.planning import Stretch, Trial, make_plan
+from sigcca.io.planning import Trial, make_plan
 from sigcca.io.preparation import Preparation
 from sigcca.io.reduction import Reducer
-from sigcca.io.sensors import Sensors, plan_sensors, read_montage, require_known_names
+from sigcca.io.sensors import plan_sensors, read_montage, require_known_names
 from sigcca.io.source import Source
+from sigcca.io.trials import UnreadableRecording, read_recordings, read_stimuli
 from sigcca.preprocessing.filtering import check_band_and_rate
-from sigcca.progress import checkpoint
 from sigcca.segments import find_stimulus_ids
 
 STIMULUS = "Stimulus"
@@ -46,10 +43,6 @@ class Loaded:
     problems: tuple[Problem, ...]
 
 
-class _Unreadable(Exception):
-    """Raised with the Problem of a recording whose header was sound but whose samples are not."""
-
-
 def assemble(
     inventory: Inventory,
     lineup: LineUp,
@@ -63,7 +56,7 @@ def assemble(
     while True:
         try:
             return _assemble(inventory, lineup, options, DiskCache(cache), name)
-        except _Unreadable as failure:
+        except UnreadableRecording as failure:
             problem = failure.args[0]
             sources = [inventory.find(row.recording) for row in lineup.rows]
             rows = [
@@ -93,13 +86,13 @@ def _assemble(
         for subject in trials[0].recordings
     }
     sources = [stretch.source for trial in trials for stretch in trial.recordings.values()]
-    require_known_names(sources, sensors, options)
+    require_known_names(sources, [row.subject for row in lineup.rows], cap, options)
     rate, rate_notes = _working_rate(trials, sum(len(s.kept) for s in sensors.values()), options)
     lengths = [_length(trial, rate) for trial in trials]
 
     reducer = Reducer(options.band, rate, disk)
-    stimulus = _read_stimuli(trials, lengths, reducer, options.features)
-    eeg = _read_recordings(trials, lengths, reducer, sensors)
+    stimulus = read_stimuli(trials, lengths, reducer, options.features)
+    eeg = read_recordings(trials, lengths, reducer, sensors)
     cuts = tuple(
         Cut(who, t.name, s.source.name, s.start, n / rate, max(0.0, s.stop - s.start - n / rate))
         for t, n in zip(trials, lengths, strict=True)
@@ -180,80 +173,6 @@ def _working_rate(
         listed = ", ".join(f"{own:g}" for own in rates)
         notes.append(f"The recordings' rates differ ({listed} Hz); all are now at {rate:g} Hz.")
     return rate, notes
-
-
-def _fitted(signal: np.ndarray, length: int) -> np.ndarray:
-    """Resampling by a rounded ratio can leave a long signal a sample short."""
-    if signal.shape[1] < length:
-        signal = np.pad(signal, ((0, 0), (0, length - signal.shape[1])), mode="edge")
-    return arrays.frozen(signal[:, :length])
-
-
-def _feature_rows(source: Source, wanted: tuple[str, ...] | None) -> list[int]:
-    if wanted is None or source.format == "audio":
-        return [row for row, kind in enumerate(source.kinds) if kind != "other"]
-    rows = []
-    for choice in map(str.casefold, wanted):
-        names = enumerate(map(str.casefold, source.channels))
-        if not (
-            found := [row for row, n in names if choice in (n, n.rstrip("0123456789").strip())]
-        ):
-            some = ", ".join(source.channels[:20])
-            raise InputError(f"{source.file} has no feature {choice!r}. Choose among {some}.")
-        rows += found
-    return rows
-
-
-def _read_stimuli(
-    trials: list[Trial], lengths: list[int], reducer: Reducer, features: tuple[str, ...] | None
-) -> tuple[np.ndarray, ...] | None:
-    read: dict[tuple[str, float], np.ndarray] = {}
-    stimuli: list[np.ndarray] = []
-    for trial, length in zip(trials, lengths, strict=True):
-        if (stretch := trial.stimulus) is None:
-            return None
-        source = stretch.source
-        checkpoint(f"Reading {source.name}", 0.0)
-        if (key := (source.name, stretch.start)) not in read:
-            read[key] = reducer.reduce(stretch, _feature_rows(source, features))
-        stimuli.append(_fitted(read[key], length))
-        if len(stimuli[-1]) != len(stimuli[0]):
-            raise InputError(
-                f"{source.name} has {len(stimuli[-1])} feature(s), but the stimulus of "
-                f"{trials[0].name} has {len(stimuli[0])}. Give the same features for every run."
-            )
-    return tuple(stimuli)
-
-
-def _read_recordings(
-    trials: list[Trial], lengths: list[int], reducer: Reducer, sensors: dict[str, Sensors]
-) -> tuple[tuple[np.ndarray, ...], ...]:
-    eeg = []
-    for subject, own in sensors.items():
-        read: dict[int, np.ndarray] = {}
-        for index in sorted(
-            range(len(trials)), key=lambda i: trials[i].recordings[subject].source.file
-        ):
-            stretch = _within_stimulus(trials[index].recordings[subject], trials[index].stimulus)
-            done = (len(eeg) + len(read) / len(trials)) / len(sensors)
-            checkpoint(f"Reading {stretch.source.name}", done)
-            try:
-                reduced = reducer.reduce(stretch, own.rows(stretch.source))
-            except InputError as error:
-                raise _Unreadable(Problem(stretch.source.file, str(error))) from None
-            read[index] = _fitted(own.apply(stretch.source, reduced), lengths[index])
-        eeg.append(tuple(read[index] for index in range(len(trials))))
-    checkpoint(None, 1.0)
-    return tuple(eeg)
-
-
-def _within_stimulus(recording: Stretch, stimulus: Stretch | None) -> Stretch:
-    """Not cut to the other subjects yet, so that the cached form does not depend on the group."""
-    if stimulus is None:
-        return recording
-    return replace(
-        recording, stop=min(recording.stop, recording.start + stimulus.stop - stimulus.start)
-    )
 
 
 def _file_notes(sources: Sequence[Source]) -> list[str]:

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence, Set
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -19,6 +19,8 @@ from sigcca.io.paths import is_inside
 from sigcca.io.source import Source, sketch_of
 from sigcca.io.workspace import Workspace
 from sigcca.progress import checkpoint
+
+_RATE_FROM_NAME = "Its rate is taken from its name."
 
 
 class Problem(NamedTuple):
@@ -70,7 +72,7 @@ def scan(
     disk, unpacked = DiskCache(cache), list[Workspace]()
     given = stimulus is not None
     try:
-        stimuli, problems = [], []
+        stimuli, problems = list[Source](), list[Problem]()
         if given and stimulus is not False:
             stimuli, problems = _scan(stimulus, True, confine, disk, unpacked, set())
             stimuli = [source for source in stimuli if source.is_stimulus]
@@ -137,9 +139,9 @@ def _itemised(inputs: Any, as_stimulus: bool) -> list[tuple[str, Any]]:
     if isinstance(inputs, dict):
         named = [(str(name), item) for name, item in inputs.items()]
     else:
-        if not isinstance(inputs, list | tuple | set | frozenset | map | filter):
-            inputs = list(inputs) if hasattr(inputs, "__next__") else [inputs]
-        items = list(inputs)
+        # Epochs are an iterator too, over bare arrays.
+        several = isinstance(inputs, list | tuple | Set | Iterator) and not hasattr(inputs, "info")
+        items = list(inputs) if several else [inputs]
         if items and all(isinstance(item, int | float | np.number) for item in items):
             items = [np.array(items)]
         pattern = "Stimulus {}" if as_stimulus else "Subject {}"
@@ -183,7 +185,7 @@ def _headers(file: Found, as_stimulus: bool, disk: DiskCache) -> Sequence[Source
         files = (str(file.path), *source.files)
         source = replace(source, file=file.name, files=files, root=str(file.root))
         if source.sfreq is None and (rate := labels.rate_in(file.name)) and not source.markers:
-            source = replace(source, sfreq=rate, notes=(*source.notes, RATE_FROM_NAME))
+            source = replace(source, sfreq=rate, notes=(*source.notes, _RATE_FROM_NAME))
         if source.format in ("npy", "npz", "mat") and len(source.channels) == 1:
             alone = not (source.named or source.stimulus or labels.subject_in(file.name))
             source = replace(source, is_stimulus=source.is_stimulus or alone)
@@ -196,9 +198,6 @@ def _headers(file: Found, as_stimulus: bool, disk: DiskCache) -> Sequence[Source
     if None not in (stamps := [stamp(path) for path in sources[0].files]):
         disk.put_json(key, {"stamps": stamps, "sources": [vars(source) for source in sources]})
     return sources
-
-
-RATE_FROM_NAME = "Its rate is taken from its name."
 
 
 def _checked(source: Source) -> Source:

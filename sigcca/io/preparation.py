@@ -14,7 +14,8 @@ BAD_CHANNELS = ("interpolate", "drop", "keep")
 
 @dataclass(frozen=True, kw_only=True)
 class Preparation:
-    """
+    """Every field is also a keyword of `sigcca.load`.
+
     channels      names, or the kinds "eeg", "meg", "mag" and "grad"; None for all data channels
     features      the stimulus's columns or CND feature sets; None for the file's default
     montage       "auto", "none", one of `montage_names()`, or a file of positions

@@ -163,14 +163,18 @@ def _chosen(kinds: dict[str, str], wanted: tuple[str, ...] | None) -> list[str]:
 
 
 def require_known_names(
-    sources: Sequence[Source], plans: Mapping[str, Sensors], options: Preparation
+    sources: Sequence[Source],
+    subjects: Sequence[str],
+    cap: Mapping[str, Position] | None,
+    options: Preparation,
 ) -> None:
     """A name that no subject has is a slip, which would otherwise pass unnoticed."""
-    names = {n for s in sources for n in s.channels} | set(next(iter(plans.values())).cap or ())
+    names = {n for s in sources for n in s.channels} | set(cap or ())
     known = set(map(name_key, names))
     for bad in options.bads:
-        if not isinstance(bad, str) and bad[0] not in plans:
-            raise InputError(f"bads names the subject {bad[0]!r}. Use one of {', '.join(plans)}.")
+        if not isinstance(bad, str) and bad[0] not in subjects:
+            listed = ", ".join(dict.fromkeys(subjects))
+            raise InputError(f"bads names the subject {bad[0]!r}. Use one of {listed}.")
     wanted = [name for name in options.channels or () if name.lower() not in _KIND_NAMES]
     for name in wanted + [bad if isinstance(bad, str) else bad[1] for bad in options.bads]:
         if name_key(name) not in known:

@@ -14,8 +14,6 @@ def rereference(signal: np.ndarray, rows: Sequence[int], to: Sequence[int]) -> N
     live = [row for row in to if varies[row]]
     if live:
         reference = signal[live].mean(axis=0, dtype=float)
-        # A lone flat row among referenced data may be the recording's own reference, but nothing
-        # tells it from a dead one.
         for row in rows:
             if varies[row]:
                 signal[row] -= reference

@@ -44,7 +44,7 @@ def read(path: Path, root: Path, as_stimulus: bool) -> list[Signal]:
         raise InputError("It has no column of signal. Give one column a channel.")
     values = np.array([table.numbers(column) for column in columns])
 
-    sfreq, notes = None, []
+    sfreq, notes = None, list[str]()
     if stated := _STATED_RATE.search(table.preamble):
         sfreq = float(stated[1].replace(",", ".")) * (1000 if stated[2] else 1)
     elif times:

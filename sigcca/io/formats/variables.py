@@ -89,7 +89,7 @@ def _channel_names(found: dict[str, Any]) -> list[str]:
     for key in _CHANNELS:
         names = [n.get("labels") if isinstance(n, dict) else n for n in items(found.get(key))]
         if names and all(isinstance(name, str | bytes) for name in names):
-            return [n.decode(errors="replace") if isinstance(n, bytes) else n for n in names]
+            return [n.decode(errors="replace") if isinstance(n, bytes) else str(n) for n in names]
     return []
 
 
