@@ -7,7 +7,7 @@ from typing import Any
 
 from sigcca import checks
 from sigcca.dataset import Dataset
-from sigcca.datasets import cvep, dtu, simulator
+from sigcca.datasets import broderick, cvep, dtu, simulator
 from sigcca.datasets.downloads import describe_size, fetch
 from sigcca.datasets.entry import Entry, Numbers
 from sigcca.errors import InputError
@@ -15,7 +15,7 @@ from sigcca.progress import Listener, following
 from sigcca.settings import Settings
 
 CATALOGUE: dict[str, Entry] = {
-    entry.name: entry for entry in (cvep.ENTRY, dtu.ENTRY, simulator.ENTRY)
+    entry.name: entry for entry in (cvep.ENTRY, dtu.ENTRY, broderick.ENTRY, simulator.ENTRY)
 }
 
 
@@ -28,7 +28,8 @@ def load(
     What is not on disk is downloaded, after its size and licence are printed; with
     `download=False` it is an InputError.
 
-    "broderick" takes `runs`, and `path` for a Dryad or CND copy of your own.
+    "broderick" takes `runs`; `path`, a Dryad or CND copy of your own; `sfreq`, the rate to load
+    at (32 Hz); and `missing`, as `sigcca.load` does.
     "simulated" takes `n_channels`, `minutes` and `seed`.
     """
     entry = _entry(name)
@@ -37,6 +38,8 @@ def load(
         raise InputError(f"{name} has no option {unknown[0]!r}. Use any of {known}.")
     if not entry.installed():
         raise InputError(f"The {name} data is not installed. {entry.how_to_get}")
+    if options.get("runs") is not None:
+        options["runs"] = entry.chosen_runs(options["runs"])
     if options.get("path") is not None:
         chosen = None if subjects is None else entry.chosen_subjects(subjects)
         return entry.read(chosen, **options)
@@ -73,11 +76,11 @@ def _entry(name: Any) -> Entry:
 
 
 def _obtain(entry: Entry, subjects: Numbers, runs: Numbers, download: bool) -> None:
-    needed = entry.bytes_to_download(subjects, runs or None)
+    needed = entry.bytes_to_download(subjects, runs)
     if not needed:
         return
     if not download:
-        on_disk = entry.subjects_on_disk(runs or None)
+        on_disk = entry.subjects_on_disk(runs)
         lacking = ", ".join(str(number) for number in subjects if number not in on_disk)
         raise InputError(
             f"{entry.title}: subject(s) {lacking} are not on this machine "

@@ -56,10 +56,12 @@ def missing_bytes(files: Iterable[RemoteFile], folder: Path) -> int:
     )
 
 
-def require_intact(file: RemoteFile, folder: Path) -> Path:
+def require_intact(
+    file: RemoteFile, folder: Path, digest: Callable[[Path], str] | None = None
+) -> Path:
     path = folder / file.path
     try:
-        if _sha256(path) == file.sha256:
+        if (digest or _sha256)(path) == file.sha256:
             return path
     except OSError as error:
         raise InputError(f"{path} cannot be read ({error.strerror}). Check its rights.") from None
@@ -67,7 +69,7 @@ def require_intact(file: RemoteFile, folder: Path) -> Path:
 
 
 def fetch(files: Sequence[RemoteFile], address: str, folder: Path) -> None:
-    """Download what `folder` lacks from `address`. A file gets its name only once it is verified."""
+    """Download what `folder` lacks from `address`. A file is named only once verified."""
     wanted = missing_files(files, folder)
     if not wanted:
         return

@@ -18,7 +18,7 @@ class Entry:
     """Subjects and runs are the dataset's own numbers, from 1. None stands for the defaults'.
 
     runs          empty where runs cannot be chosen
-    how_to_get    what to do when `available()` is false
+    how_to_get    what to do when it is not installed or not on disk
     read          (subjects, **options) -> Dataset, from what is on disk
     options       the keywords that `sigcca.datasets.load` takes for this dataset
     remote_files  (subjects, runs) -> the files to download from `address`

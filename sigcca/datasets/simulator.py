@@ -22,8 +22,8 @@ _MOST_SUBJECTS = 1000
 # Root mean squares over channels, in volts, at strength 1.
 _BACKGROUND = 10e-6
 _SENSOR_NOISE = 1.5e-6
-_RESPONSE = 0.17e-6
-_SHARED = 0.09e-6
+_RESPONSE = 0.22e-6
+_SHARED = 0.13e-6
 _TRANSIENT = 10e-6
 
 _LATENCY = 0.125
@@ -128,13 +128,16 @@ def simulate(
         truths.append((patterns, sources, _LATENCY + delay))
 
     positions = cap_positions(n_channels)
-    data = Dataset.from_arrays(
-        eeg,
-        clock.crop(envelope),
-        sfreq,
-        list(positions),
-        subjects=subject_labels(numbers),
-        positions=positions,
+    # Not from_arrays, whose copy would double the memory.
+    data = Dataset(
+        eeg=tuple(map(tuple, eeg)),
+        stimulus=tuple(arrays.frozen(trial[np.newaxis]) for trial in clock.crop(envelope)),
+        sfreq=clock.sfreq,
+        ch_names=(tuple(positions),) * len(numbers),
+        stimulus_ids=tuple(range(clock.n_trials)),
+        subjects=tuple(subject_labels(numbers)),
+        trial_names=tuple(f"Trial {trial + 1}" for trial in range(clock.n_trials)),
+        positions=dict(positions),
         name=ENTRY.title,
         simulated=True,
     )
@@ -155,7 +158,7 @@ def _subject_numbers(n_subjects: int, subjects: Iterable[int] | None) -> list[in
     numbers = [checks.whole("Each of subjects", n, 1) for n in arrays.as_list("subjects", subjects)]
     if not numbers:
         raise InputError("No subjects are chosen. Choose at least one.")
-    return numbers
+    return list(dict.fromkeys(numbers))
 
 
 def _clock(n_rows: int, n_trials: int, trial_duration: float, sfreq: float) -> waveforms.Clock:

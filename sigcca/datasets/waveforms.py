@@ -42,7 +42,7 @@ class Clock:
         return power / power.sum()
 
     def filtered(self, signal: np.ndarray, gain: np.ndarray, delay: float) -> np.ndarray:
-        """`signal` through a zero-phase `gain`, `delay` seconds later, cropped, at unit variance."""
+        """`signal` through a zero-phase `gain`, `delay` seconds later, at unit variance."""
         shift = np.exp(-2j * np.pi * self.frequencies * delay)
         result = np.fft.irfft(np.fft.rfft(signal) * gain * shift, self._length)
         result -= result.mean()

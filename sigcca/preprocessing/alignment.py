@@ -8,6 +8,7 @@ import numpy as np
 LONGEST_DELAY = 2.0
 # Of the channels' correlation matrix: enough to keep the weakest directions from fitting noise.
 _RIDGE = 0.5
+_DEVIATIONS_A_MAD = 1.4826
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,9 +28,12 @@ class Alignment:
 
     @property
     def prominences(self) -> np.ndarray:
-        """Each subject's peak as a multiple of its floor."""
-        floor = np.median(self.correlations, axis=1)
-        return self.correlations.max(axis=1) / np.where(floor > 0, floor, np.inf)
+        """Each subject's peak above its floor, in robust standard deviations of that floor."""
+        heights = self.correlations - np.median(self.correlations, axis=1, keepdims=True)
+        # The floor's roughness is alike in all subjects, and one subject's few delays misjudge it.
+        own = _DEVIATIONS_A_MAD * np.median(np.abs(heights), axis=1)
+        spread = np.maximum(own, np.median(own))
+        return heights.max(axis=1) / np.where(spread > 0, spread, np.inf)
 
 
 class StimulusCorrelator:

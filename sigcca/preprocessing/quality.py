@@ -15,11 +15,11 @@ from sigcca.progress import checkpoint
 # Amplitudes, as multiples of the subject's median.
 FLAT = 1e-3
 NOISY_CHANNEL = 5.0
-OUTLYING_TRIAL = 5.0
+OUTLYING_TRIAL = 3.0
 
 _RANK_TOLERANCE = 1e-10
 _DUPLICATE_CORRELATION = 0.995
-_CLEAR_PEAK = 2.0
+_CLEAR_PEAK = 6.0
 _PLAUSIBLE_DELAYS = (-0.13, 0.5)
 _FURTHEST_FROM_GROUP = 0.26
 
