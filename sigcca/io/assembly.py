@@ -191,7 +191,23 @@ def _cut_notes(cuts: Sequence[Cut], rate: float) -> list[str]:
     for cut in cuts:
         if cut.after * rate > 0.5:
             lost[cut.subject].append(cut.after)
-    return [
+    return _short_sources(cuts) + [
         f"{who}: cut {sum(own):.4g} s from the end of {len(own)} run(s), to the length all share."
         for who, own in lost.items()
     ]
+
+
+def _short_sources(cuts: Sequence[Cut]) -> list[str]:
+    """Names a recording, perhaps cut short, that costs everyone else much of a run."""
+    by_trial = defaultdict(list)
+    for cut in cuts:
+        by_trial[cut.trial].append(cut)
+    notes = []
+    for trial, own in by_trial.items():
+        shortest, *others = sorted(own, key=lambda cut: cut.after)
+        if others and shortest.subject != STIMULUS and others[0].after > shortest.kept / 4:
+            notes.append(
+                f"{shortest.source} is much the shortest in {trial} and limits it to "
+                f"{shortest.kept:.4g} s. Check that the file is whole."
+            )
+    return notes

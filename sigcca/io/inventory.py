@@ -2,6 +2,7 @@
 
 import math
 import os
+from collections import Counter
 from collections.abc import Iterator, Sequence, Set
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -123,7 +124,8 @@ def _scan(
                 found = [_checked(sidecars.apply(s)) for s in _headers(file, as_stimulus, disk)]
         except InputError as error:
             problems.append(Problem(file.name, str(error)))
-            companions.update(str(file.path.with_suffix(s)) for s in (".eeg", ".vmrk", ".fdt"))
+            endings = (".eeg", ".vmrk", ".fdt", ".EEG", ".VMRK", ".FDT")
+            companions.update(str(file.path.with_suffix(ending)) for ending in endings)
         else:
             sources += found
             companions.update(found[0].files[1:])
@@ -131,6 +133,10 @@ def _scan(
         if (header := missing_header(file.path)) and str(file.path) not in companions:
             remedy = f"It is read through {header}, which is not among the files. Add that file."
             problems.append(Problem(file.name, f"{file.name}: {remedy}"))
+    for path, times in Counter(path for path in paths if isinstance(path, Path)).items():
+        if times > 1:
+            message = f"{path.name}: It was given {times} times and is used once."
+            problems.append(Problem(path.name, message))
     return [s for s in sources if not s.files or s.files[0] not in companions], problems
 
 

@@ -48,6 +48,14 @@ def pair_stimuli(
     # What one recording shows about a stimulus's rate holds for the others.
     rates = {row.stimulus: row.stimulus_sfreq for row in paired if row.stimulus_sfreq}
     paired = [replace(row, stimulus_sfreq=rates.get(row.stimulus)) for row in paired]
+    only = inventory.stimuli[0]
+    if (
+        len(inventory.stimuli) == 1
+        and not finder.one_run
+        and only.name in {r.stimulus for r in paired}
+    ):
+        width = 1 if only.format == "audio" else len(only.data_channels)
+        notes.append(f"{only.name}, with {width} feature(s), is taken as every run's stimulus.")
     return paired, list(dict.fromkeys(notes))
 
 

@@ -20,6 +20,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _LOOKALIKES = (("\r\n", "\n"), ("\r", "\n"), ("\u2212", "-"), ("\xa0", " "), ("\ufeff", ""))
 
 
@@ -48,6 +49,8 @@ def decode(content: bytes) -> str:
         text = content.decode("cp1252", errors="replace")
     for odd, plain in _LOOKALIKES:
         text = text.replace(odd, plain)
+    if not text.isascii():
+        text = text.translate(_FULL_WIDTH)
     return text.rstrip("\x1a")
 
 

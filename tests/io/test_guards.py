@@ -106,3 +106,11 @@ def test_the_cache_is_bounded_and_survives_a_full_disk(tmp_path, monkeypatch):
     cache.put_array("new", noise())
     assert cache.get_array("new") is None
     assert not list(tmp_path.glob("*.part"))
+
+
+def test_a_file_cut_short_or_given_twice_is_named(tmp_path):
+    first, second = (write(tmp_path / f"s{n}.vhdr", noise(n)) for n in (1, 2))
+    os.truncate(second.with_suffix(".eeg"), 6 * 4 * 128)
+    with pytest.warns(DataWarning, match=r"s1\.vhdr: It was given 2 times"):
+        notes = load([first, first, second]).notes
+    assert any(note.startswith("s2.vhdr is much the shortest") for note in notes)

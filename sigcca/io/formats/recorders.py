@@ -38,6 +38,8 @@ def _self_contained(path: Path, root: Path) -> Opened:
 
 
 def _brainvision(path: Path, root: Path) -> Opened:
+    if path.suffix != ".vhdr":
+        raise InputError("Its ending must be .vhdr, in lower case. Rename it.")
     header = decode(path.read_bytes())
 
     def entry(key: str) -> str:

@@ -22,6 +22,7 @@ _STATED_RATE = re.compile(
     r"(?i)\b(?:sampl\w*[ _]?(?:rate|freq\w*)|sfreq|srate|fs)\b\D{0,8}(\d+(?:[.,]\d+)?)\s*(k?)"
 )
 _OPENBCI_CHANNELS = re.compile(r"(?i)number of channels\s*=\s*(\d+)")
+_ELECTRODE = re.compile(r"(?i)^[a-z]{1,2}z$|\d$")
 _SHORTEST_GAP = 0.25
 
 
@@ -40,6 +41,13 @@ def read(path: Path, root: Path, as_stimulus: bool) -> list[Signal]:
         and c not in times + marks
         and not (header and (_COUNTER.fullmatch(header[c]) or _NOT_EEG.match(header[c])))
     ]
+    # A column with nothing in it is a dead channel only if it bears an electrode's name.
+    words = [
+        c
+        for c in columns
+        if table.is_text(c) or (table.cells[c].isna().all() and not _ELECTRODE.search(header[c]))
+    ]
+    columns = [column for column in columns if column not in words]
     if not columns:
         raise InputError("It has no column of signal. Give one column a channel.")
     values = np.array([table.numbers(column) for column in columns])
@@ -51,14 +59,15 @@ def read(path: Path, root: Path, as_stimulus: bool) -> list[Signal]:
         sfreq, notes = _rate_from_times(table, times[0], header[times[0]])
     elif not header and len(values) > 1 and _counts_evenly(values[0]):
         values, notes = values[1:], ["Its first column only counts upwards and is not used."]
+    if words:
+        listed = ", ".join(header[c] if header else str(c + 1) for c in words)
+        notes.append(f"The column(s) {listed} hold no numbers and are not used.")
     if not header and len(values) > values.shape[1]:
         values = values.T
     labels = [re.sub(r"(?i)^raw_", "", header[c]) for c in columns] if header else []
     names = clean_names(labels) if labels else numbered(len(values))
     kinds = ["eeg" if is_brain_channel(name) else "other" for name in names]
-    features = as_stimulus or (
-        len(names) == 1 and not re.match(r"(?i)[a-z]{1,2}(z|\d+)$", names[0])
-    )
+    features = as_stimulus or (len(names) == 1 and not (header and _ELECTRODE.search(names[0])))
     source = Source(
         format="OpenBCI" if "openbci" in table.preamble.lower() else "table",
         sfreq=sfreq,
@@ -96,13 +105,16 @@ def _rate_from_times(table: Table, column: int, name: str) -> tuple[float | None
         times = table.numbers(column)
     except InputError:
         clock = pd.to_datetime(table.cells[column], errors="coerce", format="ISO8601", utc=True)
+        if table.cells[column].astype(str).str.contains(":").mean() < 0.5:
+            raise
         if clock.isna().mean() > 0.5:
             return None, []
-        if clock.isna().any():
-            raise
-        times = (clock - clock.iloc[0]).dt.total_seconds().to_numpy()
+        times = (clock - clock.min()).dt.total_seconds().to_numpy()
     # Unix times of this size are in milliseconds.
-    if re.search(r"(?i)[ _(\[]ms", name) or np.nanmax(times, initial=0) > 1e11:
+    if (
+        re.search(r"(?i)[ _(\[]ms", name)
+        or np.max(times, initial=0, where=np.isfinite(times)) > 1e11
+    ):
         times = times / 1000
     steps = np.diff(times)
     steps = steps[np.isfinite(steps)]

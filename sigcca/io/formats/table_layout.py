@@ -14,6 +14,8 @@ from sigcca.io.text import DELIMITERS, MISSING, split
 _LINES_EXAMINED = 300
 _NUMBER = re.compile(r"(?i)[-+]?((\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?|inf|nan)")
 _UNIT = re.compile(r"(?i)[(\[]?([uµμm]?v|microvolts?|m?s|sec|a\.?u\.?|-|)[)\]]?")
+# A spreadsheet's #N/A or #DIV/0! starts a row of samples, not a comment.
+_COMMENT = re.compile(r'[" ]*(%|```|#(?!N/A|[A-Z/0]+[!?]|#{3,}[,;\t]))')
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -24,6 +26,13 @@ class Table(NamedTuple):
     header: list[str]
     cells: pd.DataFrame
     decimal: str
+
+    def is_text(self, column: int) -> bool:
+        """Whether a column holds words, such as remarks, and hardly a number."""
+        if self.cells[column].dtype.kind in "fiub":
+            return False
+        filled = self.cells[column].dropna().astype(str)
+        return bool(filled.str.match(r"\s*[-+(]?[.,]?\d").mean() < 0.5)
 
     def numbers(self, column: int) -> np.ndarray:
         """Empty cells are NaN; any other text is an InputError."""
@@ -47,7 +56,7 @@ class Table(NamedTuple):
 def parse_table(text: str) -> Table:
     lines = text.split("\n")
     numbers = [n for n, line in enumerate(lines) if line.strip(DELIMITERS + ' "')]
-    content = [n for n in numbers if not lines[n].lstrip('" ').startswith(("#", "%"))]
+    content = [n for n in numbers if not _COMMENT.match(lines[n])]
     examined = content[:_LINES_EXAMINED]
     delimiter = _delimiter([lines[n] for n in examined])
     rows = {n: split(lines[n], delimiter) for n in examined}
@@ -61,7 +70,9 @@ def parse_table(text: str) -> Table:
             "decimal comma. Add a header row that names the columns."
         )
 
-    kept = [n for n in content if (n >= first and lines[n] != lines[header_line]) or n == first]
+    # Exports that were joined repeat their header.
+    repeated = lines[header_line] if header else None
+    kept = [n for n in content if n >= first and lines[n] != repeated]
     widest = width if delimiter == " " else max(lines[n].count(delimiter) for n in kept) + 1
     frame = pd.read_csv(
         io.BytesIO("\n".join(lines[n] for n in kept).encode()),
