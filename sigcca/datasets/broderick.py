@@ -103,7 +103,7 @@ def _rows(inventory: "Inventory") -> "dict[tuple[int, int], Row]":
         for source in inventory.stimuli
         if (found := re.search(r"(?i)audio(\d+)(_128Hz\.mat|\.wav)$", source.name))
     }
-    rows = {}
+    rows: dict[tuple[int, int], Row] = {}
     for row in guess_lineup(inventory, onset=START).rows:
         named = re.search(r"(?i)sub(?:ject|-)?(\d+)[^/]*?(?:run-?|#)(\d+)[^/]*$", row.recording)
         if named:

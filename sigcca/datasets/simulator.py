@@ -22,8 +22,8 @@ _MOST_SUBJECTS = 1000
 # Root mean squares over channels, in volts, at strength 1.
 _BACKGROUND = 10e-6
 _SENSOR_NOISE = 1.5e-6
-_RESPONSE = 0.22e-6
-_SHARED = 0.13e-6
+_RESPONSE = 0.27e-6
+_SHARED = 0.17e-6
 _TRANSIENT = 10e-6
 
 _LATENCY = 0.125

@@ -143,7 +143,7 @@ def _colour_bar(limit: float, label: str) -> dict[str, Any]:
 def _outline(x: float, y: float) -> str:
     """The head, nose and ears as an SVG path. Plotly draws no arcs, so they are Bézier curves."""
     k = 0.5523
-    strokes = [("M", -0.16, 0.987), ("L", 0, 1.15), ("L", 0.16, 0.987)]
+    strokes: list[tuple[Any, ...]] = [("M", -0.16, 0.987), ("L", 0, 1.15), ("L", 0.16, 0.987)]
     for s in (-1, 1):
         strokes += [
             ("M", 0, 1),

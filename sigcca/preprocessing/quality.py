@@ -134,7 +134,7 @@ def _measure(raw: Sequence[np.ndarray], correlator: StimulusCorrelator | None) -
 
 
 def _where(names: Sequence[str], chosen: np.ndarray) -> tuple[str, ...]:
-    return tuple(names[index] for index in np.flatnonzero(chosen))
+    return tuple(names[index] for index in np.flatnonzero(chosen).tolist())
 
 
 def _bad_channels(subject: str, names: Sequence[str], levels: np.ndarray) -> Iterator[Finding]:

@@ -56,7 +56,7 @@ def test_the_default_group_is_as_weak_as_speech_eeg_and_the_stimulus_helps():
     settings = defaults("simulated").replace(methods=("gcca", "sigcca"), n_permutations=500)
     gcca, informed = sigcca.analyse(load("simulated"), settings).methods.values()
     assert gcca.trial_isc.mean() + 0.01 < informed.trial_isc.mean()
-    assert 0.015 < informed.trial_isc.mean() < 0.05
+    assert 0.015 < informed.trial_isc.mean() < 0.06
     assert informed.significance.p_value[0] < 0.01
 
 
