@@ -25,7 +25,9 @@ REPEATS = 2
 
 def null_group(seed: int, transient: float, repeats: int) -> Dataset:
     """5 subjects × 6 channels × 18 trials of 10 s; with repeats, each stimulus comes that often."""
-    data = datasets.simulate(5, 16, 18, 10, seed=seed, response=0, shared=0, transient=transient).data
+    data = datasets.simulate(
+        5, 16, 18, 10, seed=seed, response=0, shared=0, transient=transient
+    ).data
     assert data.stimulus is not None
     eeg = [[trial[CHANNELS] for trial in view] for view in data.eeg]
     stimulus = [data.stimulus[trial // repeats] for trial in range(data.n_trials)]
@@ -43,12 +45,20 @@ def verdicts(seed: int) -> Iterator[tuple[tuple[str, ...], bool]]:
     for index, ((label, transient, repeats), tests) in enumerate(cases.items()):
         data = null_group(3 * seed + index, transient, repeats)
         train, validation = data.select(trials=range(6)), data.select(trials=range(6, 10))
-        comparison, test = Comparison(train, validation, SETTINGS), data.select(trials=range(10, 18))
+        comparison, test = (
+            Comparison(train, validation, SETTINGS),
+            data.select(trials=range(10, 18)),
+        )
         for method in SETTINGS.methods:
             z = comparison.model(method).transform(test)
             for trials, q in tests:
-                found = sigcca.permutation_test(z[:, :trials, :q], PERMUTATIONS, seed, test.stimulus_ids[:trials])
-                yield (found.method, f"{trials}{label}", str(q), method), bool(found.significant.any())
+                found = sigcca.permutation_test(
+                    z[:, :trials, :q], PERMUTATIONS, seed, test.stimulus_ids[:trials]
+                )
+                yield (
+                    (found.method, f"{trials}{label}", str(q), method),
+                    bool(found.significant.any()),
+                )
 
 
 def main() -> None:

@@ -1,12 +1,13 @@
 """Stimulus-informed GCCA and inter-subject correlation of EEG."""
 
-from sigcca import datasets
+from sigcca import datasets, export
 from sigcca.analysis.fit import analyse
 from sigcca.dataset import Dataset
 from sigcca.errors import ConvergenceWarning, DataWarning, InputError
 from sigcca.evaluation.correlation import isc
 from sigcca.evaluation.selection import SIGCCACV
 from sigcca.evaluation.significance import permutation_test
+from sigcca.io import load
 from sigcca.preprocessing.pipeline import preprocess
 from sigcca.settings import Settings
 from sigcca.solver.estimator import SIGCCA
@@ -23,7 +24,9 @@ __all__ = [
     "Settings",
     "analyse",
     "datasets",
+    "export",
     "isc",
+    "load",
     "permutation_test",
     "preprocess",
 ]

@@ -75,7 +75,7 @@ def cut_to_common_length(views: Sequence[Trials], names: Sequence[str], sfreq: f
     common = lengths.min(axis=0)
     notes = []
     for view, name, excess in zip(views, names, lengths - common, strict=True):
-        view[:] = [trial[:, :length] for trial, length in zip(view, common, strict=True)]
+        view[:] = [t[:, :n] if t.shape[1] > n else t for t, n in zip(view, common, strict=True)]
         if excess.any():
             notes.append(
                 f"{name}: cut {excess.sum()} samples ({excess.sum() / sfreq:.3g} s) from the end "

@@ -13,8 +13,13 @@ from sigcca.evaluation.splits import Split
 from sigcca.methods import METHODS, Method
 from sigcca.settings import Settings
 from sigcca.solver.model import Model
+from sigcca.versions import versions
 
 RAW_CHANNELS = "channels"
+
+
+def decoded_from(key: str) -> str:
+    return "Raw channels" if key == RAW_CHANNELS else METHODS[key].label
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -31,6 +36,7 @@ class About:
     stimulus_ids: tuple[Hashable, ...]
     positions: Mapping[str, Position]
     notes: tuple[str, ...]
+    versions: Mapping[str, str]
 
     @classmethod
     def of(cls, data: Dataset, notes: list[str]) -> "About":
@@ -45,6 +51,7 @@ class About:
             stimulus_ids=data.stimulus_ids,
             positions=data.positions,
             notes=(*data.notes, *notes),
+            versions=versions(),
         )
 
 
@@ -134,6 +141,7 @@ class Result:
                 "notes": list(about.notes),
             },
             "settings": self.settings.to_dict(),
+            "versions": dict(about.versions),
             "split": {role: list(trials) for role, trials in vars(self.split).items()},
             "training_duration": self.training_duration,
             "methods": {key: _method_summary(found) for key, found in self.methods.items()},

@@ -61,6 +61,15 @@ def choice_text(result: Result, key: str) -> str:
     return "; ".join(parts) or "no stimulus (ρ = 0)"
 
 
+def data_text(result: Result) -> str:
+    about, split = result.about, result.split
+    return (
+        f"{about.name}: {len(about.subjects)} subjects, {result.training_duration / 60:.3g} min of "
+        f"training, {len(split.validation)} validation and {len(split.test)} test trials of "
+        f"{about.trial_duration:.4g} s."
+    )
+
+
 def lead(result: Result) -> MethodResult:
     """The method that the verdict rests on: never the best on test trials, which flatters."""
     return result.methods.get("sigcca") or next(iter(result.methods.values()))

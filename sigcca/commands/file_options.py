@@ -1,13 +1,10 @@
 """The options with which every command takes the user's own files."""
 
-from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-
-from sigcca.dataset import Dataset
-from sigcca.io import load
 
 
 def _option(name: str, help: str) -> Any:
@@ -51,42 +48,34 @@ Missing = Annotated[
 ]
 
 
-def load_files(
-    inputs: Sequence[str | Path],
-    *,
-    stimulus: Sequence[Path] | None = None,
-    lineup: Path | None = None,
-    onset: Sequence[str] | None = None,
-    offset: float = 0.0,
-    recording_sfreq: float | None = None,
-    stimulus_sfreq: float | None = None,
-    time_axis: str | None = None,
-    channels: str | None = None,
-    features: str | None = None,
-    montage: str | None = None,
-    bads: str | None = None,
-    reference: str | None = None,
-    missing: str | None = None,
-    max_sfreq: float | None = None,
-) -> Dataset:
-    """Load with the options above. `max_sfreq` is the working rate; nothing is band-passed."""
-    return load(
-        inputs[0] if len(inputs) == 1 else list(inputs),
-        stimulus or None,
-        lineup=lineup,
-        onset=onset or None,
-        offset=offset,
-        recording_sfreq=recording_sfreq,
-        stimulus_sfreq=stimulus_sfreq,
-        time_axis=time_axis,
-        channels=_listed(channels),
-        features=_listed(features),
-        montage=montage or "auto",
-        bads=[entry.rsplit(":", 1) for entry in _listed(bads)],
-        reference=_listed(reference),
-        missing=missing or "ask",
-        max_sfreq=max_sfreq,
-    )
+@dataclass
+class FileOptions:
+    stimulus: Stimulus = None
+    lineup: LineUpFile = None
+    onset: Onset = None
+    offset: Offset = 0.0
+    recording_sfreq: RecordingRate = None
+    stimulus_sfreq: StimulusRate = None
+    time_axis: TimeAxis = None
+    channels: Channels = None
+    features: Features = None
+    montage: Montage = None
+    bads: Bads = None
+    reference: Reference = None
+    missing: Missing = None
+
+    def keywords(self) -> dict[str, Any]:
+        """Those that were given, as plain values for `sigcca.load`."""
+        keywords = {
+            **vars(self),
+            "stimulus": [str(path.absolute()) for path in self.stimulus or ()],
+            "lineup": self.lineup and str(self.lineup.absolute()),
+            "channels": _listed(self.channels),
+            "features": _listed(self.features),
+            "bads": [entry.rsplit(":", 1) for entry in _listed(self.bads)],
+            "reference": _listed(self.reference),
+        }
+        return {name: value for name, value in keywords.items() if value}
 
 
 def _listed(text: str | None) -> list[str]:

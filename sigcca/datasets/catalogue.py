@@ -2,7 +2,6 @@
 
 import sys
 from collections.abc import Iterable
-from contextlib import nullcontext
 from typing import Any
 
 from sigcca import checks
@@ -11,7 +10,6 @@ from sigcca.datasets import broderick, cvep, dtu, simulator
 from sigcca.datasets.downloads import describe_size, fetch
 from sigcca.datasets.entry import Entry, Numbers
 from sigcca.errors import InputError
-from sigcca.progress import Listener, following
 from sigcca.settings import Settings
 
 CATALOGUE: dict[str, Entry] = {
@@ -58,17 +56,20 @@ def default_dataset() -> str:
     return "cvep" if CATALOGUE["cvep"].installed() else "simulated"
 
 
-def load_for(settings: Settings, *, download: bool, progress: Listener | None = None) -> Dataset:
-    """The data that `settings` names. `progress(stage, share done)` may stop it by raising."""
-    entry = _entry(settings.dataset)
+def load_for(settings: Settings, *, download: bool) -> Dataset:
+    """The data that `settings` names."""
+    name = _entry(settings.dataset).name
+    return load(name, settings.subjects, download=download, **options_of(settings))
+
+
+def options_of(settings: Settings) -> dict[str, Any]:
+    """The keywords for `load` that `settings` holds, beside the subjects."""
     offered = {
         "runs": settings.runs,
         "n_channels": settings.simulated_channels,
         "minutes": settings.simulated_minutes,
     }
-    options = {key: value for key, value in offered.items() if key in entry.options}
-    with nullcontext() if progress is None else following(progress):
-        return load(entry.name, settings.subjects, download=download, **options)
+    return {key: value for key, value in offered.items() if key in _entry(settings.dataset).options}
 
 
 def _entry(name: Any) -> Entry:

@@ -53,8 +53,8 @@ def cross_validated_gcca(data: Dataset, settings: Settings, reuse: Reuse | None)
     recipe = Recipe(shrinkage=settings.shrinkage, stimulus=False)
     outputs = np.empty((data.n_subjects, data.n_trials, 1, data.trial_lengths[0]))
     folds = segment_folds(data, np.random.default_rng(settings.seed))
-    for index, fold in enumerate(folds):
-        checkpoint("The paper's single-trial line", index / len(folds))
+    for fold in folds:
+        checkpoint()
         train = data.select(trials=np.setdiff1d(np.arange(data.n_trials), fold).tolist())
         problem = Problem(train, settings.lags, None, unshrunk=recipe.unshrunk, reuse=reuse)
         _, (solution,) = Path.start(Pencil(problem, recipe)).solve([(0.0, 0.0)], 1)

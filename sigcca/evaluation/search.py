@@ -4,6 +4,7 @@ import copy
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import repeat
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from sigcca.solver.model import Model
 from sigcca.solver.path import Path, Solution
 from sigcca.solver.pencil import Pencil, Recipe
 from sigcca.solver.problem import Problem
-from sigcca.solver.smoothing import Smoother
+from sigcca.solver.smoothing import SMOOTHINGS, Smoother
 from sigcca.solver.threads import one_blas_thread
 
 RHOS = (0.0, *(10 ** (exponent / 2) for exponent in range(-2, 7)))
@@ -38,7 +39,7 @@ class Grid:
 class _Candidate:
     first: Solution
     score: float
-    smooth_scalp: bool = False
+    smoothing: str = "none"
 
     @property
     def point(self) -> Point:
@@ -48,8 +49,8 @@ class _Candidate:
 class Search:
     """The first component at every point of a grid, scored on validation trials.
 
-    On a steadied problem this is the automatic pooling: filters are also smoothed across lags,
-    smoothing over the scalp is one more choice, and the near-best candidates are averaged.
+    On a steadied problem this is the automatic pooling: how far to smooth the filters is one
+    more choice, and the near-best candidates are averaged.
     """
 
     @one_blas_thread()
@@ -133,18 +134,18 @@ class Search:
         return replace(self._recipe, ridge=ridge, stimulus=rho > 0 or not apart)
 
     def _score(self, solutions: list[Solution]) -> list[_Candidate]:
-        smooth = [False] * len(solutions)
-        if self._smoother is not None:
-            smooth += [True] * len(solutions)
-            solutions = self._smoothed(solutions, False) + self._smoothed(solutions, True)
-        scores = self._validation.isc(np.vstack([s.filters for s in solutions])).mean(axis=1)
-        return list(map(_Candidate, solutions, scores.tolist(), smooth))
+        candidates: list[_Candidate] = []
+        for smoothing in SMOOTHINGS if self._smoother else SMOOTHINGS[:1]:
+            smoothed = self._smoothed(solutions, smoothing)
+            scores = self._validation.isc(np.vstack([s.filters for s in smoothed])).mean(axis=1)
+            candidates += map(_Candidate, smoothed, scores.tolist(), repeat(smoothing))
+        return candidates
 
-    def _smoothed(self, solutions: list[Solution], scalp: bool) -> list[Solution]:
-        assert self._smoother is not None
+    def _smoothed(self, solutions: list[Solution], smoothing: str) -> list[Solution]:
+        if self._smoother is None or smoothing == "none":
+            return solutions
         rows = np.vstack([solution.whitened for solution in solutions])
-        rows = self._smoother.over_lags(self._smoother.over_scalp(rows) if scalp else rows)
-        return self._with_whitened(solutions, rows)
+        return self._with_whitened(solutions, self._smoother(rows, smoothing))
 
     def _with_whitened(self, solutions: list[Solution], rows: np.ndarray) -> list[Solution]:
         """The solutions turned toward `rows`, each component keeping its size."""
@@ -168,7 +169,7 @@ class Search:
 
     def _joined(self, first: Solution, every: Solution, best: _Candidate) -> Solution:
         """Later components can swap places between candidates, so they are the best one's alone."""
-        (every,) = self._smoothed([every], best.smooth_scalp)
+        (every,) = self._smoothed([every], best.smoothing)
         sign = np.sign(np.vdot(first.whitened, every.whitened[0])).item() or 1
         return replace(
             every,

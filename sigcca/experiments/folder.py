@@ -70,7 +70,7 @@ class Folder:
             "seed": plan.settings.seed,
             "simulated": plan.simulated,
             "data_digest": plan.data_digest,
-            "plan_digest": _digest(json.dumps(plan.to_dict(), sort_keys=True)),
+            "plan_digest": _plan_digest(plan),
             **{f"{name}_version": version for name, version in versions().items()},
         }
         text = io.StringIO()
@@ -78,11 +78,11 @@ class Folder:
         writer.writeheader()
         writer.writerows({**row, **origin} for row in rows)
         table = text.getvalue()
-        write_whole(self.path / "tasks" / f"{task.name}.{_digest(table)}.csv", table)
+        write_whole(self.path / _file_name(task, table), table)
         self._tables[task] = table
 
     def finished(self) -> dict[Task, str]:
-        """Each finished task's table. One that no longer matches the checksum in its name is not."""
+        """Each finished task's table; not those that fail the checksum in their name."""
         wanted = {task.name: task for task in self.plan.tasks if task not in self._tables}
         for file in sorted((self.path / "tasks").glob("*.*.csv")) if wanted else ():
             name, checksum, _ = file.name.rsplit(".", 2)
@@ -101,6 +101,14 @@ class Folder:
         tables = [table for task, table in self.finished().items() if task != LINE]
         return "".join(t.split("\n", 1)[1] if index else t for index, t in enumerate(tables))
 
+    def files(self) -> dict[str, bytes]:
+        """All that a copy of this folder needs."""
+        texts = {_file_name(task, table): table for task, table in self.finished().items()}
+        texts["results.csv"] = self.results_csv()
+        return {MANIFEST: (self.path / MANIFEST).read_bytes()} | {
+            n: t.encode() for n, t in texts.items()
+        }
+
     def tables(self) -> tuple["pd.DataFrame | None", "pd.DataFrame | None"]:
         """The trials' ISC and the paper's line, each None until there is some."""
         import pandas as pd
@@ -112,6 +120,21 @@ class Folder:
             for text in (self.results_csv(), self.finished().get(LINE))
         )
         return results, line
+
+
+def usual_path(plan: Plan) -> Path:
+    """Below the working folder, and named so that the same experiment finds it again."""
+    return Path(
+        "sigcca-results", f"{plan.settings.dataset or 'own'}-{plan.kind}-{_plan_digest(plan)}"
+    )
+
+
+def _file_name(task: Task, table: str) -> str:
+    return f"tasks/{task.name}.{_digest(table)}.csv"
+
+
+def _plan_digest(plan: Plan) -> str:
+    return _digest(json.dumps(plan.to_dict(), sort_keys=True))
 
 
 def _digest(text: str) -> str:

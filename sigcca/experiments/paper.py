@@ -12,7 +12,7 @@ _REPORTED = {
 
 
 def beside_the_paper(summaries: list[Summary]) -> pd.DataFrame:
-    rows = []
+    rows: list[tuple[str, str, str]] = []
     for summary in summaries:
         across, *reported = _REPORTED[summary.plan.kind]
         gain = next(c for c in summary.contrasts if (c.method, c.baseline) == ("sigcca", "gcca"))

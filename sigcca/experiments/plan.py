@@ -87,6 +87,10 @@ class Plan:
         return level if self.kind == "group" else level * self.trial_duration / 60
 
     @property
+    def title(self) -> str:
+        return "ISC against " + ("group size" if self.kind == "group" else "training duration")
+
+    @property
     def unit(self) -> str:
         return "subjects" if self.kind == "group" else "min"
 

@@ -1,6 +1,6 @@
 """Runs a folder's remaining tasks, here or on Dask, saving each as it finishes."""
 
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Sequence
 from contextlib import closing
 
 from sigcca.dataset import Dataset
@@ -19,7 +19,7 @@ def run(
     workers: int | None = None,
     scheduler: str | None = None,
     reuse: Reuse | None = None,
-) -> Iterator[Task]:
+) -> Generator[Task, None, None]:
     """Yields each task once it is saved. Leaving the loop stops the run and keeps what it has."""
     if data.digest != folder.plan.data_digest:
         raise InputError(f"{folder.path.name} was started on other data. Load that data to resume.")

@@ -56,8 +56,9 @@ class Summary:
         return self.n_finished == len(self.plan.tasks)
 
     @property
-    def n_unconverged(self) -> int:
-        return int((self.splits["converged"] < 1).sum())
+    def convergence_note(self) -> str:
+        count = int((self.splits["converged"] < 1).sum())
+        return f"The solver did not converge in {count} of {len(self.splits)} fits." * bool(count)
 
     def curve(self, method: str) -> pd.DataFrame:
         return self.curves[self.curves["method"] == method]
@@ -87,6 +88,15 @@ class Summary:
         return f"{amount:.3g} {self.plan.unit}" + (
             " (the least tried)" if amount == amounts.min() else ""
         )
+
+    def means_table(self) -> pd.DataFrame:
+        lines = self.curves.groupby("amount")["paper_line"].mean()
+        columns = {self.plan.unit: [f"{amount:.3g}" for amount in lines.index]}
+        for key in self.plan.settings.methods:
+            curve = self.curve(key)
+            pairs = zip(curve["mean"], curve["sd"], strict=True)
+            columns[METHODS[key].label] = [f"{mean:.3f} ± {sd:.3f}" for mean, sd in pairs]
+        return pd.DataFrame({**columns, "The paper's line": [f"{line:.3f}" for line in lines]})
 
     def thresholds_table(self) -> pd.DataFrame:
         rows = []

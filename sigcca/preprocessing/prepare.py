@@ -8,6 +8,10 @@ from sigcca.errors import InputError
 from sigcca.preprocessing.pipeline import preprocess
 from sigcca.settings import Settings
 
+# Recordings are read at no more than this, in Hz, unless the analysis asks for more.
+WORKING_RATE = 256.0
+_ENOUGH_SEGMENTS = 5
+
 
 def prepare(data: Dataset, settings: Settings) -> Dataset:
     """Leave out the named subjects and channels, preprocess, then leave out the named trials.
@@ -42,3 +46,18 @@ def _without_channels(data: Dataset, left_out: tuple[tuple[str, str], ...]) -> D
             ch_names[k] = tuple(ch_names[k][c] for c in kept)
             notes += note
     return replace(data, eeg=tuple(eeg), ch_names=tuple(ch_names), notes=notes)
+
+
+def suited_settings(data: Dataset) -> Settings:
+    """The paper's settings, with shorter trials where the recordings would give too few."""
+    lengths = dict(zip(data.stimulus_ids, data.trial_lengths, strict=True)).values()
+    durations = [length / data.sfreq for length in lengths]
+    settings = Settings() if data.sfreq >= 8 else Settings(band=None, sfreq=None)
+    if len(set(durations)) == 1 and durations[0] <= 60 and len(durations) >= _ENOUGH_SEGMENTS:
+        return settings.replace(trial_duration=int(durations[0] * 8) / 8 or durations[0])
+    enough = (t for t in (60, 30, 20, 10) if sum(d // t for d in durations) >= 2 * _ENOUGH_SEGMENTS)
+    return settings.replace(
+        trial_duration=next(
+            enough, 10 if sum(d // 10 for d in durations) >= 3 else min(5, max(durations))
+        )
+    )

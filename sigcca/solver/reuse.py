@@ -38,7 +38,9 @@ class Reuse:
         def keep() -> _Kept:
             value = compute()
             parts: Any = value if isinstance(value, tuple) else (value,)
-            return _Kept(value, [weakref.ref(t) for t in trials], sum(part.nbytes for part in parts))
+            return _Kept(
+                value, [weakref.ref(t) for t in trials], sum(part.nbytes for part in parts)
+            )
 
         key = (what, *map(id, trials))
         kept = self._cache.get(key, keep)

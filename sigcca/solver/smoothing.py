@@ -6,12 +6,14 @@ from sigcca.channels import match_channels
 from sigcca.solver.coordinates import NamedChannels
 from sigcca.solver.problem import Problem
 
+SMOOTHINGS = ("none", "lags", "lags and scalp")
+
 # Scalp patterns whose share of the channels' correlation is below this are damped by half or more.
 _ROUGHNESS = 0.2
 
 
 class Smoother:
-    """Both methods take and return whitened filters, (n, EEG width)."""
+    """Takes and returns whitened filters, (n, EEG width)."""
 
     def __init__(self, problem: Problem) -> None:
         self._columns, self._n_lags = problem.eeg.columns, len(problem.eeg.lags)
@@ -25,7 +27,10 @@ class Smoother:
             smoothers[own] = smoother.astype(problem.dtype)
         self._scalps = [smoothers[tuple(own.tolist())] for own in places]
 
-    def over_scalp(self, rows: np.ndarray) -> np.ndarray:
+    def __call__(self, rows: np.ndarray, smoothing: str) -> np.ndarray:
+        return self._over_lags(self._over_scalp(rows) if "scalp" in smoothing else rows)
+
+    def _over_scalp(self, rows: np.ndarray) -> np.ndarray:
         """Damp what differs between channels that move together in the group's EEG."""
         return np.hstack(
             [
@@ -34,7 +39,7 @@ class Smoother:
             ]
         )
 
-    def over_lags(self, rows: np.ndarray) -> np.ndarray:
+    def _over_lags(self, rows: np.ndarray) -> np.ndarray:
         """Scale each profile across lags by how strongly the group's mean filter has it."""
         mean = (self._channels.add_up(rows) / self._channels.counts).reshape(
             len(rows), self._n_lags, -1

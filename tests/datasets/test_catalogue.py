@@ -13,6 +13,7 @@ from sigcca.datasets.caps import cap_positions
 from sigcca.datasets.catalogue import CATALOGUE, default_dataset, load_for
 from sigcca.preprocessing.prepare import prepare
 from sigcca.preprocessing.quality import check
+from sigcca.progress import following
 
 
 def test_the_first_screen_imports_nothing_heavy():
@@ -85,7 +86,8 @@ def test_dtu_is_downloaded_by_subject_after_its_licence(server, monkeypatch, cap
     monkeypatch.setitem(CATALOGUE, "dtu", entry := replace(dtu.ENTRY, address=server.address))
     stages = []
     settings = datasets.defaults("dtu").replace(subjects=(18, 2))
-    data = load_for(settings, download=True, progress=lambda stage, done: stages.append(stage))
+    with following(lambda stage, done: stages.append(stage)):
+        data = load_for(settings, download=True)
 
     assert "non-commercial" in capsys.readouterr().err
     assert stages[0].startswith("Downloading")

@@ -6,7 +6,7 @@ import typer
 from typer.testing import CliRunner
 
 from sigcca import DataWarning, InputError, preprocess
-from sigcca.commands.file_options import load_files
+from sigcca.commands.file_options import FileOptions
 from sigcca.commands.inspect import inspect
 from sigcca.io import LineUp, assemble, guess_lineup, limits, load, open_questions, scan
 from sigcca.io.labels import guess_subjects_and_runs
@@ -53,7 +53,7 @@ def test_inspect_writes_a_lineup_that_loads(study, tmp_path_factory):
     facts = [(r["n_channels"], r["sfreq"], r["n_samples"]) for r in json.loads(result.stdout)]
     assert facts == [(6, 128, 640), (6, 128, 896), (1, 128, 512)]
     assert "subject s2, run 1, from 7" in CliRunner().invoke(app, [str(study)]).stdout
-    data = load_files([study], lineup=saved, channels="fz, cz", bads="s2:Cz")
+    data = load(study, **FileOptions(lineup=saved, channels="fz, cz", bads="s2:Cz").keywords())
     assert data.ch_names == (("Fz", "Cz"), ("Fz",))
 
 

@@ -115,7 +115,9 @@ def test_float32_and_probes_keep_the_test_isc(monkeypatch, size, rho):
     model = SIGCCA(rho).fit(train)
     expected = isc(pencil.outputs(test, filters[:6])).mean()
     assert isc(model.transform(test)).mean() == pytest.approx(expected, abs=1e-3)
-    np.testing.assert_allclose(model.eigenvalues_, values, rtol={"medium": 1e-3, "large": 3e-3}[size])
+    np.testing.assert_allclose(
+        model.eigenvalues_, values, rtol={"medium": 1e-3, "large": 3e-3}[size]
+    )
 
 
 def test_matches_the_reference_implementation(shared):

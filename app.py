@@ -1,0 +1,5 @@
+"""The dashboard's entry: `streamlit run app.py`."""
+
+from sigcca.ui import shell
+
+shell.run()

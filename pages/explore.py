@@ -1,0 +1,35 @@
+"""Explore: fit the methods and read the result."""
+
+import streamlit as st
+
+from sigcca.ui import shell, source, widgets
+from sigcca.ui.explore import fitting, headline, sidebar, take_away, views
+from sigcca.ui.visitor import visitor
+
+shell.enter()
+who = visitor()
+notices = st.container()
+data, long_fit = None, False
+
+# Whatever goes wrong here, the last good result is still drawn below.
+with notices, widgets.reporting():
+    if who.opened:
+        take_away.opened_notice(who.opened)
+    else:
+        data = source.prepared(who.settings)
+        pressed = sidebar.draw(data)
+        long_fit = fitting.bring_up_to_date(data, pressed)
+
+if result := who.opened or who.shown:
+    if data is None or data.digest != result.about.digest:
+        data = None
+    if not who.opened and result.settings != who.settings:
+        st.caption("This is the last good result, from the settings as they were.")
+    headline.draw(result)
+    shell.show_link(view=views.draw(result, data))
+
+if long_fit:
+    with notices, widgets.reporting():
+        fitting.finish_long_fit(notices)
+elif data is not None:
+    fitting.prepare_later_components(data)

@@ -1,0 +1,121 @@
+"""A methods paragraph and its citations, filled from what was actually done. Plain text."""
+
+import numpy as np
+
+from sigcca.analysis.result import Result
+from sigcca.analysis.verdict import choice_text, lead
+from sigcca.datasets.catalogue import CATALOGUE
+from sigcca.evaluation.nulls import SegmentPermutation
+from sigcca.preprocessing.filtering import FILTER_ORDER
+
+_PAPER = (
+    "Geirnaert, Francart and Bertrand (2023). Stimulus-informed generalized canonical correlation "
+    "analysis of stimulus-following brain responses. EUSIPCO 2023. arXiv:2210.13297"
+)
+_JOURNAL = "Its journal version: IEEE Journal of Biomedical and Health Informatics 29(2), 2025"
+_SHRINKAGE = {
+    "joint": "Correlation matrices were shrunk jointly over all views (Ledoit and Wolf, 2004)",
+    "per-view": "Each view's correlation matrix was shrunk by itself (Ledoit and Wolf, 2004)",
+    "none": "Correlation matrices were not shrunk",
+}
+
+
+def methods_paragraph(result: Result) -> str:
+    return " ".join([*_data(result), *_fit(result), *_test(result)])
+
+
+def citations(result: Result) -> list[str]:
+    journal = result.settings.shrinkage == "per-view" or any(
+        found.method.origin == "journal version" for found in result.methods.values()
+    )
+    entry = CATALOGUE.get(result.settings.dataset or "")
+    return [
+        _PAPER,
+        *([_JOURNAL] if journal else []),
+        "Shrinkage: Ledoit and Wolf (2004)",
+        "Forward patterns: Haufe et al. (2014)",
+        *([f"Data: {entry.citation}. Licence: {entry.licence}"] if entry else []),
+    ]
+
+
+def _data(result: Result) -> list[str]:
+    about, settings, split = result.about, result.settings, result.split
+    counts = sorted({len(names) for names in lead(result).model.layout.ch_names})
+    channels = f"{counts[0]}" if len(counts) == 1 else f"{counts[0]} to {counts[-1]}"
+    signals = "The EEG was" if result.stimulus is None else "The EEG and the stimulus were"
+    band = "not filtered,"
+    if settings.band is not None:
+        band = (
+            f"filtered to {settings.band[0]:g}–{settings.band[1]:g} Hz (Butterworth of order "
+            f"{FILTER_ORDER}, forward and backward),"
+        )
+    return [
+        f"{'Simulated recordings' if about.simulated else 'Recordings'} of {len(about.subjects)} "
+        f"subjects ({about.name}; {channels} channels) were analysed with sigcca "
+        f"{about.versions['sigcca']}.",
+        f"{signals} {band} sampled at {about.sfreq:g} Hz and cut into {len(about.trial_names)} "
+        f"trials of {about.trial_duration:.4g} s, each normalised to zero channel means and unit "
+        "Frobenius norm.",
+        f"The trials were split by whole stimulus segments (fold {settings.fold + 1}, seed "
+        f"{settings.seed}): {len(split.train)} trained ({result.training_duration / 60:.3g} min), "
+        f"{len(split.validation)} validated and {len(split.test)} tested.",
+    ]
+
+
+def _fit(result: Result) -> list[str]:
+    settings, models = result.settings, [found.model for found in result.methods.values()]
+    lags = f"EEG lags from {_span(models[0].lag_times)}"
+    if informed := [model for model in models if model.stimulus_lags]:
+        lags += f" and stimulus lags from {_span(informed[0].stimulus_lag_times)}"
+    fitted = "; ".join(
+        f"{found.method.label}, {choice_text(result, key)}" for key, found in result.methods.items()
+    )
+    sentences = [
+        f"Filters for {settings.n_components} component(s) were fitted with {lags} (Geirnaert et "
+        f"al., 2023): {fitted}."
+    ]
+    methods = [found.method for found in result.methods.values()]
+    if own := [m.label for m in methods if not any(m.family)]:
+        sentences.append(f"{_SHRINKAGE[settings.shrinkage]} for {' and '.join(own)}.")
+    if shared := [m.label for m in methods if m.shared_filter]:
+        kind = "none" if settings.shrinkage == "none" else "per-view"
+        sentences.append(f"{_SHRINKAGE[kind]} for {' and '.join(shared)}.")
+    if any(method.pools for method in methods):
+        sentences.append(
+            "Pooled SI-GCCA, sigcca's own extension, shrinks each view by itself and pulls the "
+            "subjects' whitened filters toward their mean."
+        )
+        if settings.pooling is None:
+            sentences.append(
+                "It also weighted noisy moments down, held the shared signal equal in repeats, "
+                "smoothed the filters, and averaged the settings within one standard error of the "
+                "best on validation."
+            )
+    return sentences
+
+
+def _test(result: Result) -> list[str]:
+    permuted = lead(result).significance.method == SegmentPermutation.name
+    null = (
+        "permutations of whole stimulus segments"
+        if permuted
+        else "circular time shifts (the test trials held too few distinct segments to permute)"
+    )
+    corrected = ", corrected across components by the largest statistic" * (
+        result.settings.n_components > 1
+    )
+    sentences = [
+        "The inter-subject correlation (ISC) is the mean pairwise Pearson correlation on the test "
+        f"trials; its mean was tested against {result.settings.n_permutations:,} {null}, drawn "
+        f"independently for each subject{corrected}."
+    ]
+    if result.decoding:
+        sentences.append(
+            "The stimulus was also decoded by a backward ridge model (0–250 ms), with its ridge "
+            "chosen on the validation trials."
+        )
+    return sentences
+
+
+def _span(times: np.ndarray) -> str:
+    return f"{1000 * times[0]:.0f} to {1000 * times[-1]:.0f} ms"

@@ -1,0 +1,152 @@
+"""The kinds of Plotly trace and picture that our figures use, drawn on Matplotlib axes."""
+
+import base64
+import html
+import io
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import LinearSegmentedColormap, Normalize
+from matplotlib.figure import Figure
+from matplotlib.image import imread
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+
+_DASHES: dict[str, Any] = {"dash": "--", "dot": ":", "dashdot": "-.", "longdash": (0, (8, 3))}
+_MARKERS = {
+    "square": "s",
+    "diamond": "D",
+    "triangle-down": "v",
+    "triangle-up": "^",
+    "x": "X",
+    "x-thin": "x",
+    "star": "*",
+    "line-ew": "_",
+}
+_VERBS = {"M": Path.MOVETO, "L": Path.LINETO, "C": Path.CURVE4}
+_POINTS_A_PIXEL = 0.75
+_MOST_TICKS = 24
+_MOST_UPRIGHT_LETTERS = 90
+
+
+def draw_traces(axes: Axes, traces: Sequence[Any], layout: Any) -> None:
+    groups = list(dict.fromkeys(t.offsetgroup for t in traces if t.type == "bar" and t.offsetgroup))
+    width = 0.8 / max(len(groups), 1)
+    for trace in traces:
+        if trace.type == "heatmap":
+            _heat_map(axes, trace, layout)
+            continue
+        y = np.array(trace.y, float)
+        x = _places(axes.xaxis, trace.x, trace.x0, trace.dx, len(y))
+        if trace.offsetgroup in groups:
+            x = x + width * (groups.index(trace.offsetgroup) - (len(groups) - 1) / 2)
+        label = html.unescape(trace.name) if trace.name and trace.showlegend is not False else None
+        if trace.type == "bar":
+            colour = trace.marker.color
+            colours = _colour(colour) if isinstance(colour, str) else list(map(_colour, colour))
+            axes.bar(x, y, trace.width or width, bottom=trace.base, color=colours, label=label)
+        else:
+            _scatter(axes, trace, x, y, label)
+        if trace.error_y.array is not None:
+            axes.errorbar(x, y, trace.error_y.array, fmt="none", ecolor="0.4", elinewidth=0.8)
+
+
+def draw_pictures(axes: Axes, layout: Any) -> None:
+    for picture in layout.images:
+        pixels = imread(io.BytesIO(base64.b64decode(picture.source.partition(",")[2])))
+        extent = (picture.x, picture.x + picture.sizex, picture.y - picture.sizey, picture.y)
+        axes.imshow(pixels, extent=extent, interpolation="bilinear")
+    for shape in layout.shapes:
+        points, codes = [], []
+        for verb, numbers in re.findall(r"([MLC])([^MLC]+)", shape.path):
+            pairs = [tuple(map(float, pair.split(","))) for pair in numbers.split()]
+            points += pairs
+            codes += [_VERBS[verb]] * len(pairs)
+        axes.add_patch(PathPatch(Path(points, codes), fill=False, color="0.3", linewidth=1.2))
+
+
+def draw_colour_bar(page: Figure, figure: go.Figure) -> None:
+    scales = [_scale(trace, figure.layout) for trace in figure.data if trace.type != "bar"]
+    if found := next(filter(None, scales), None):
+        mappable, bar = found
+        height = min(0.7, 1.7 / page.get_figheight())
+        place = page.add_axes((1.02, 0.5 - height / 2, 0.012, height))
+        drawn = page.colorbar(mappable, place, label=html.unescape(bar.title.text or ""))
+        if bar.tickvals is not None:
+            drawn.set_ticks(bar.tickvals, labels=bar.ticktext)
+
+
+def _scatter(axes: Axes, trace: Any, x: np.ndarray, y: np.ndarray, label: str | None) -> None:
+    if np.isnan(y).all():
+        return
+    if trace.fill:
+        axes.fill(x, y, color=_colour(trace.fillcolor), linewidth=0)
+    mode, marker = trace.mode or "lines", trace.marker
+    if mode == "none":
+        return
+    colour = _colour(trace.line.color or marker.color or marker.line.color)
+    symbol = marker.symbol or "circle"
+    axes.plot(
+        x,
+        y,
+        color=colour,
+        linestyle=_DASHES.get(trace.line.dash, "-") if "lines" in mode else "none",
+        linewidth=_POINTS_A_PIXEL * (trace.line.width or 2),
+        marker=_MARKERS.get(symbol.removesuffix("-open"), "o") if "markers" in mode else None,
+        markersize=_POINTS_A_PIXEL * (marker.size or 6),
+        markerfacecolor="none" if symbol.endswith("-open") else colour,
+        markeredgewidth=_POINTS_A_PIXEL * (marker.line.width or 1),
+        label=label,
+    )
+
+
+def _heat_map(axes: Axes, trace: Any, layout: Any) -> None:
+    z, scale = np.array(trace.z, float), _scale(trace, layout)
+    assert scale is not None
+    x = _places(axes.xaxis, trace.x, trace.x0, trace.dx, z.shape[1])
+    y = _places(axes.yaxis, trace.y, trace.y0, trace.dy, z.shape[0])
+    low, high = scale[0].get_clim()
+    axes.pcolormesh(x, y, z, cmap=scale[0].cmap, vmin=low, vmax=high, shading="nearest")
+    axes.tick_params(
+        axis="x", labelrotation=90 if trace.x is not None and isinstance(trace.x[0], str) else 0
+    )
+
+
+def _scale(trace: Any, layout: Any) -> tuple[ScalarMappable, Any] | None:
+    owner = (
+        trace.marker if trace.type == "scatter" else layout.coloraxis if trace.coloraxis else trace
+    )
+    if owner.colorscale is None:
+        return None
+    limits = (owner.zmin, owner.zmax) if owner is trace else (owner.cmin, owner.cmax)
+    stops = [(place, _colour(colour)) for place, colour in owner.colorscale]
+    colours = LinearSegmentedColormap.from_list("scale", stops)
+    return ScalarMappable(Normalize(*limits), colours), owner.colorbar
+
+
+def _places(axis: Any, values: Any, first: Any, step: Any, count: int) -> np.ndarray:
+    """Numbers as they are; categories at 0, 1, 2… with their names as ticks."""
+    if values is None:
+        return (first or 0) + (step or 1) * np.arange(count)
+    if not isinstance(values[0], str):
+        return np.array(values, float)
+    every = 1 + (count - 1) // _MOST_TICKS
+    names = [html.unescape(value) for value in values[::every]]
+    left, _, right, _ = axis.axes.get_position().extents
+    crowded = axis.axis_name == "x" and sum(len(n) + 2 for n in names) > _MOST_UPRIGHT_LETTERS * (
+        right - left
+    )
+    axis.set_ticks(range(0, count, every), names, rotation=90 if crowded else 0)
+    return np.arange(count, dtype=float)
+
+
+def _colour(text: str) -> Any:
+    if not text.startswith("rgba("):
+        return text
+    *channels, opacity = map(float, text[5:-1].split(","))
+    return (*(channel / 255 for channel in channels), opacity)

@@ -1,0 +1,209 @@
+"""Reads a saved analysis. Every part is checked, since the file may come from anyone."""
+
+import io
+import json
+import math
+import zipfile
+import zlib
+from typing import Any
+
+import numpy as np
+
+from sigcca import checks
+from sigcca.analysis.result import RAW_CHANNELS, About, MethodResult, Result, RhoCurve
+from sigcca.errors import InputError
+from sigcca.evaluation.decoding import Decoding, Reconstruction
+from sigcca.evaluation.significance import Significance
+from sigcca.evaluation.splits import Split
+from sigcca.export.saved import FORMAT, FORMAT_VERSION, MANIFEST
+from sigcca.methods import METHODS
+from sigcca.settings import Settings
+from sigcca.solver.matching import Layout
+from sigcca.solver.model import Model
+
+MOST_BYTES = 1_000_000_000
+
+_DAMAGE = (
+    zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, ValueError, LookupError,
+    TypeError, AttributeError, OverflowError, SyntaxError,
+)  # fmt: skip
+
+
+class _Refused(Exception):
+    """Raised with a whole message, for a file that is sound but cannot be opened."""
+
+
+def from_bytes(content: bytes, name: str) -> Result:
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
+                raise _Refused(
+                    f"{name} unpacks to over {MOST_BYTES / 1e9:g} GB, which is the limit."
+                )
+            manifest = json.loads(archive.read(MANIFEST))
+            if manifest["format"] != FORMAT:
+                raise ValueError("its format is another")
+            if checks.whole("its version", manifest["version"], 1) > FORMAT_VERSION:
+                raise _Refused(
+                    f"{name} is in format version {manifest['version']}, from a newer sigcca. This "
+                    f"one reads up to version {FORMAT_VERSION}: upgrade it."
+                )
+            return _Reader(archive, manifest).result()
+    except _Refused as refusal:
+        raise InputError(str(refusal)) from None
+    except _DAMAGE as error:
+        reason = f"{error} is missing" if isinstance(error, KeyError) else str(error)
+        raise InputError(
+            f"{name} is damaged, or is not a saved analysis ({reason[:200].rstrip('.')}). "
+            "Save or copy it again."
+        ) from None
+
+
+class _Reader:
+    def __init__(self, archive: zipfile.ZipFile, manifest: dict[str, Any]) -> None:
+        self._archive, self._manifest = archive, manifest
+        self._settings, data = Settings.from_dict(manifest["settings"]), manifest["data"]
+        self._about = about = About(
+            name=str(data["name"]),
+            simulated=bool(data["simulated"]),
+            digest=str(data["digest"]),
+            sfreq=checks.number("sfreq", data["sfreq"], 0, above=True),
+            trial_duration=checks.number("trial_duration", data["trial_duration"], 0, above=True),
+            subjects=_texts(data["subjects"]),
+            trial_names=_texts(data["trial_names"]),
+            stimulus_ids=tuple(i if isinstance(i, int) else str(i) for i in data["stimulus_ids"]),
+            positions={
+                str(k): tuple(_shaped(k, v, (3,)).tolist()) for k, v in data["positions"].items()
+            },
+            notes=_texts(data["notes"]),
+            versions={"sigcca": "?"} | {str(k): str(v) for k, v in manifest["versions"].items()},
+        )
+        last = min(len(about.trial_names), len(about.stimulus_ids)) - 1
+        self._split = Split(
+            *(
+                tuple(checks.whole("a trial", trial, 0, last) for trial in manifest["split"][role])
+                for role in ("train", "validation", "test")
+            )
+        )
+        self._n_samples = round(about.trial_duration * about.sfreq)
+
+    def result(self) -> Result:
+        manifest, n_trials = self._manifest, len(self._split.test)
+        methods = {key: self._method(key, found) for key, found in manifest["methods"].items()}
+        if not methods:
+            raise ValueError("it holds no method")
+        line, decoding = manifest["paper_line"], manifest["decoding"]
+        return Result(
+            settings=self._settings,
+            about=self._about,
+            split=self._split,
+            methods=methods,
+            skipped={METHODS[key].key: str(why) for key, why in manifest["skipped"].items()},
+            stimulus=manifest["stimulus"]
+            and self._array(manifest["stimulus"], n_trials, None, self._n_samples),
+            paper_line=None if line is None else checks.number("paper_line", line),
+            decoding=decoding
+            and {
+                checks.choice("a decoder", key, (*methods, RAW_CHANNELS)): Decoding(
+                    self._decoded(found["subjects"]),
+                    found["group"] and self._decoded(found["group"]),
+                )
+                for key, found in decoding.items()
+            },
+        )
+
+    def _method(self, key: str, found: dict[str, Any]) -> MethodResult:
+        q, trials = self._settings.n_components, len(self._split.test)
+        trial_isc, curve = _shaped("trial_isc", found["trial_isc"], (trials, q)), found["curve"]
+        levels = ("p_value", "threshold", "corrected_threshold", "trial_threshold")
+        return MethodResult(
+            key=METHODS[key].key,
+            model=self._model(found),
+            outputs=self._array(
+                found["outputs"], len(self._about.subjects), trials, q, self._n_samples
+            ),
+            shared=self._array(found["shared"], trials, q, self._n_samples),
+            trial_isc=trial_isc,
+            significance=Significance(
+                isc=trial_isc.mean(axis=0),
+                null=self._array(found["null"], None, q),
+                method=str(found["null_method"]),
+                **{name: _shaped(name, found[name], (q,)) for name in levels},
+            ),
+            curve=curve
+            and RhoCurve(
+                tuple(map(float, curve["rhos"])),
+                *(
+                    _shaped(name, curve[name], (len(curve["rhos"]),))
+                    for name in ("validation", "test")
+                ),
+            ),
+        )
+
+    def _model(self, found: dict[str, Any]) -> Model:
+        q, ch_names = self._settings.n_components, tuple(map(_texts, found["ch_names"]))
+        if len(ch_names) != len(self._about.subjects):
+            raise ValueError("its subjects and their channels differ in number")
+        lags, stimulus_lags = _lags(found["lags"]), _lags(found["stimulus_lags"])
+        *cuts, n_channels = np.cumsum([len(names) for names in ch_names]).tolist()
+        filters, patterns = (
+            tuple(np.split(self._array(found[name], n_channels, len(lags), q), cuts))
+            for name in ("filters", "patterns")
+        )
+        encoders = found["stimulus_filter"]
+        return Model(
+            filters=filters,
+            patterns=patterns,
+            stimulus_filter=encoders and self._array(encoders, None, len(stimulus_lags), q),
+            eigenvalues=_shaped("eigenvalues", found["eigenvalues"], (q,)),
+            rho=checks.number("rho", found["rho"], 0),
+            pooling=checks.number("pooling", found["pooling"], 0, 1),
+            ridge=checks.number("ridge", found["ridge"], 0),
+            converged=bool(found["converged"]),
+            lags=lags,
+            stimulus_lags=stimulus_lags,
+            sfreq=self._about.sfreq,
+            layout=Layout(
+                self._about.subjects,
+                ch_names,
+                bool(found["subjects_named"]),
+                bool(found["channels_named"]),
+            ),
+        )
+
+    def _decoded(self, found: dict[str, Any]) -> Reconstruction:
+        correlations = _shaped("correlations", found["correlations"], (None, len(self._split.test)))
+        return Reconstruction(
+            correlations,
+            float(found["p_value"]),
+            float(found["threshold"]),
+            str(found["null_method"]),
+        )
+
+    def _array(self, name: str, *shape: int | None) -> np.ndarray:
+        file = io.BytesIO(self._archive.read(name))
+        # NumPy allocates what the header claims before it reads.
+        np.lib.format.read_magic(file)
+        claimed, _, dtype = np.lib.format.read_array_header_1_0(file)
+        if dtype.kind != "f" or math.prod(claimed) * dtype.itemsize > len(file.getbuffer()):
+            raise ValueError(f"{name} is no whole array of numbers")
+        file.seek(0)
+        return _shaped(name, np.load(file, allow_pickle=False), shape)
+
+
+def _shaped(name: str, values: Any, shape: tuple[int | None, ...]) -> np.ndarray:
+    array = values if isinstance(values, np.ndarray) else np.array(values, float)
+    fits = array.ndim == len(shape) and all(
+        n in (None, m) for n, m in zip(shape, array.shape, strict=True)
+    )
+    if not fits or not array.size or not np.isfinite(array).all():
+        raise ValueError(f"{name} has the wrong shape or values")
+    return array
+
+
+def _texts(values: list[Any]) -> tuple[str, ...]:
+    return tuple(map(str, values))
+
+
+def _lags(values: list[int]) -> range:
+    return range(values[0], values[0] + len(values)) if values else range(0)

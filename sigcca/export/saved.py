@@ -1,0 +1,115 @@
+"""A saved analysis: a zip of analysis.json and .npy arrays, as docs/python.md describes it.
+
+Fields are listed here one by one, so that renaming one in the code cannot change the format.
+"""
+
+import io
+import json
+import zipfile
+from typing import Any
+
+import numpy as np
+
+from sigcca.analysis.result import MethodResult, Result
+from sigcca.evaluation.decoding import Reconstruction
+
+FORMAT = "sigcca analysis"
+FORMAT_VERSION = 1
+MANIFEST = "analysis.json"
+SUFFIX = ".sigcca"
+
+
+class _Arrays:
+    """Stores each array as a member of the zip, and gives its name for the manifest."""
+
+    def __init__(self, archive: zipfile.ZipFile) -> None:
+        self._archive = archive
+
+    def __call__(self, name: str, array: np.ndarray | None) -> str | None:
+        if array is None:
+            return None
+        with self._archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+            np.save(member, array, allow_pickle=False)
+        return f"{name}.npy"
+
+
+def to_bytes(result: Result) -> bytes:
+    about, split, file = result.about, result.split, io.BytesIO()
+    decoding = {
+        key: {"subjects": _decoded(found.subjects), "group": _decoded(found.group)}
+        for key, found in (result.decoding or {}).items()
+    }
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+        store = _Arrays(archive)
+        manifest = {
+            "format": FORMAT,
+            "version": FORMAT_VERSION,
+            "versions": about.versions,
+            "settings": result.settings.to_dict(),
+            "data": {
+                "name": about.name,
+                "simulated": about.simulated,
+                "digest": about.digest,
+                "sfreq": about.sfreq,
+                "trial_duration": about.trial_duration,
+                "subjects": about.subjects,
+                "trial_names": about.trial_names,
+                "stimulus_ids": [
+                    i if isinstance(i, int | str) else repr(i) for i in about.stimulus_ids
+                ],
+                "positions": about.positions,
+                "notes": about.notes,
+            },
+            "split": {"train": split.train, "validation": split.validation, "test": split.test},
+            "methods": {key: _method(found, store) for key, found in result.methods.items()},
+            "skipped": result.skipped,
+            "stimulus": store("stimulus", result.stimulus),
+            "paper_line": result.paper_line,
+            "decoding": decoding or None,
+        }
+        archive.writestr(MANIFEST, json.dumps(manifest, indent=1, default=_plain))
+    return file.getvalue()
+
+
+def _method(found: MethodResult, store: _Arrays) -> dict[str, Any]:
+    key, model, test, curve = found.key, found.model, found.significance, found.curve
+    return {
+        "rho": model.rho,
+        "pooling": model.pooling,
+        "ridge": model.ridge,
+        "converged": model.converged,
+        "eigenvalues": model.eigenvalues,
+        "lags": list(model.lags),
+        "stimulus_lags": list(model.stimulus_lags),
+        "ch_names": model.layout.ch_names,
+        "subjects_named": model.layout.subjects_named,
+        "channels_named": model.layout.channels_named,
+        "filters": store(f"{key}/filters", np.concatenate(model.filters)),
+        "patterns": store(f"{key}/patterns", np.concatenate(model.patterns)),
+        "stimulus_filter": store(f"{key}/stimulus_filter", model.stimulus_filter),
+        "outputs": store(f"{key}/outputs", found.outputs),
+        "shared": store(f"{key}/shared", found.shared),
+        "trial_isc": found.trial_isc,
+        "p_value": test.p_value,
+        "threshold": test.threshold,
+        "corrected_threshold": test.corrected_threshold,
+        "trial_threshold": test.trial_threshold,
+        "null": store(f"{key}/null", test.null),
+        "null_method": test.method,
+        "curve": curve and {"rhos": curve.rhos, "validation": curve.validation, "test": curve.test},
+    }
+
+
+def _decoded(found: Reconstruction | None) -> dict[str, Any] | None:
+    if found is None:
+        return None
+    return {
+        "correlations": found.correlations,
+        "p_value": found.p_value,
+        "threshold": found.threshold,
+        "null_method": found.null,
+    }
+
+
+def _plain(value: Any) -> Any:
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else dict(value)

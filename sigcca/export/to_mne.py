@@ -1,0 +1,78 @@
+"""Patterns and components as MNE objects."""
+
+from typing import Any
+
+import numpy as np
+
+from sigcca.analysis.result import MethodResult, Result
+from sigcca.analysis.verdict import lead
+from sigcca.channels import channel_key
+from sigcca.errors import InputError
+from sigcca.segments import renumber
+
+
+def patterns_as_evoked(result: Result, method: str | None = None) -> dict[str, list[Any]]:
+    """Subject -> one `mne.Evoked` a component, whose time axis is the lag. Units are arbitrary."""
+    import mne
+
+    found = method_of(result, method)
+    located = {channel_key(name): xyz for name, xyz in result.about.positions.items()}
+    evoked = {}
+    for subject, names, pattern in zip(
+        result.about.subjects, found.model.layout.ch_names, found.model.patterns, strict=True
+    ):
+        info = _info(result, _in_ascii(names), "eeg")
+        positions = {
+            label: located[channel_key(name)]
+            for label, name in zip(info.ch_names, names, strict=True)
+            if channel_key(name) in located
+        }
+        if positions:
+            montage = mne.channels.make_dig_montage(positions, coord_frame="head")
+            info.set_montage(montage, on_missing="ignore", verbose="error")
+        evoked[subject] = [
+            mne.EvokedArray(
+                pattern[:, :, q],
+                info,
+                found.model.lag_times[0],
+                f"{found.method.label} {q + 1}",
+                verbose="error",
+            )
+            for q in range(pattern.shape[2])
+        ]
+    return evoked
+
+
+def components_as_epochs(result: Result, method: str | None = None) -> dict[str, Any]:
+    """Subject -> `mne.Epochs` of the test trials: a channel a component, an event id a segment."""
+    import mne
+
+    outputs = method_of(result, method).outputs
+    _, n_trials, n_components, n_samples = outputs.shape
+    info = _info(result, [f"Component {q + 1}" for q in range(n_components)], "misc")
+    segments = np.array(renumber(result.about.stimulus_ids))[list(result.split.test)] + 1
+    events = np.column_stack([n_samples * np.arange(n_trials), np.zeros(n_trials, int), segments])
+    return {
+        subject: mne.EpochsArray(own.astype(float), info, events, verbose="error")
+        for subject, own in zip(result.about.subjects, outputs, strict=True)
+    }
+
+
+def method_of(result: Result, method: str | None) -> MethodResult:
+    """None is SI-GCCA, or else the first."""
+    if method is not None and method not in result.methods:
+        raise InputError(f"This result has no method {method!r}. Use {', '.join(result.methods)}.")
+    return lead(result) if method is None else result.methods[method]
+
+
+def _info(result: Result, names: list[str], kind: str) -> Any:
+    import mne
+
+    info = mne.create_info(names, result.about.sfreq, kind, verbose="error")
+    info["description"] = "sigcca, simulated data" if result.about.simulated else "sigcca"
+    return info
+
+
+def _in_ascii(names: tuple[str, ...]) -> list[str]:
+    """FIF holds channel names in ASCII only."""
+    return [name.encode("ascii", "backslashreplace").decode() for name in names]

@@ -1,0 +1,91 @@
+"""Lesson 6: how permutation builds the threshold."""
+
+import numpy as np
+
+from sigcca.analysis.verdict import p_text
+from sigcca.evaluation.significance import Significance, permutation_test
+from sigcca.lessons.lesson import REAL, Control, Lesson, Outcome, remembered
+from sigcca.lessons.material import BLUE, TRUTH, chosen, line, material, with_views
+from sigcca.plots import theme
+from sigcca.plots.chance import histogram, upright
+
+PRESENT, ABSENT = "Present", "Absent"
+_PERMUTATIONS = 2000
+
+
+def _sizes(source: str) -> tuple[int, ...]:
+    return (2, 3, 4, 5) if source == REAL else (2, 3, 4, 6, 8, 12)
+
+
+def _controls(source: str) -> tuple[Control, ...]:
+    about = "Absent: the subjects are put out of step." if source == REAL else "Absent: pure noise."
+    return (
+        Control(
+            "size", "Group size", _sizes(source), 3, "The filters are fitted anew for each group."
+        ),
+        Control("response", "Shared response", (PRESENT, ABSENT), PRESENT, about),
+    )
+
+
+@remembered
+def _test(source: str, response: str, size: int) -> Significance:
+    group = material(source, n_subjects=12, n_channels=16, response=4 * (response == PRESENT))
+    train = group.train(6 if source == REAL else None).select(range(size))
+    # Distinct segments, so that whole trials can change places.
+    first_of_each = {segment: t for t, segment in enumerate(group.data.stimulus_ids)}
+    trained = {group.data.stimulus_ids[t] for t in group.split.train}
+    test = group.data.select(
+        range(size), [t for s, t in first_of_each.items() if s not in trained][:8]
+    )
+    if source == REAL and response == ABSENT:
+        test = with_views(test, [view[k:] + view[:k] for k, view in enumerate(test.eeg)])
+    return permutation_test(group.estimator(1).fit(train).transform(test), _PERMUTATIONS)
+
+
+def _run(source: str, size: int, response: str) -> Outcome:
+    sizes, test = _sizes(source), _test(source, response, size)
+    thresholds = np.array([_test(source, response, each).threshold[0] for each in sizes])
+    null = histogram("With trials shuffled", test.null[:, 0], theme.NEUTRAL)
+    top, beside = float(null["y"].max()), {"xaxis": "x2", "yaxis": "y2"}
+    traces = [
+        null,
+        upright("5% threshold of the mean", test.threshold[0], top, TRUTH, "dash"),
+        upright("Observed", test.isc[0], top, BLUE, "solid"),
+        line("5% threshold", sizes, thresholds, TRUTH, "dash", showlegend=False, **beside),
+        chosen([size], [test.threshold[0]], **beside),
+    ]
+    figure = theme.figure(
+        traces,
+        "Mean held-out ISC",
+        "Share of shuffles (%)",
+        xaxis={"domain": [0, 0.6]},
+        xaxis2={
+            "domain": [0.72, 1],
+            "anchor": "y2",
+            "title": {"text": "Group size"},
+            "tickvals": sizes,
+        },
+        yaxis2={"anchor": "x2", "title": {"text": "5% threshold"}, "rangemode": "tozero"},
+        height=420,
+    )
+
+    if test.significant[0]:
+        verdict = (
+            "significant" if response == PRESENT else "a false alarm, as one test in twenty is"
+        )
+    else:
+        verdict = "not significant" + ", although the response is there" * (response == PRESENT)
+    notice = (
+        f"Shuffling each subject's trials {_PERMUTATIONS:,} times shows what chance gives: 5% of "
+        f"shuffles pass **{test.threshold[0]:.3f}**. The observed "
+        f"**{test.isc[0]:.3f}** is {verdict} "
+        f"({p_text(test.p_value[0])}). {sizes[0]} subjects need "
+        f"{thresholds[0]:.3f} and {sizes[-1]} "
+        f"need {thresholds[-1]:.3f}, since more pairs average more chance away."
+    )
+    return Outcome(
+        figure, notice, {"thresholds": thresholds, "isc": test.isc[0], "p_value": test.p_value[0]}
+    )
+
+
+LESSON = Lesson("chance", "Chance", "How high is high enough?", _controls, _run)

@@ -1,0 +1,130 @@
+"""Lesson 4: lags, when people respond at different delays."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from sigcca.lessons.lesson import REAL, Control, Lesson, Outcome, remembered
+from sigcca.lessons.material import BLUE, TRUTH, Material, chosen, line, material, with_views
+from sigcca.plots import theme
+
+_REACHES = (0, 1, 2, 3, 4)
+_RATES = {True: 60, False: 16}
+_TRAINING_TRIALS = {True: 6, False: 26}
+_CLEAR = 0.02
+
+
+def _controls(source: str) -> tuple[Control, ...]:
+    real = source == REAL
+    spreads, step = ((0, 1, 2) if real else (0, 1, 2, 3)), 1000 / _RATES[real]
+    about = "Delays added to the recordings." if real else "Of the true latencies."
+    return (
+        Control(
+            "spread", "Spread of the delays", spreads, 2, about, lambda n: f"±{n * step:.0f} ms"
+        ),
+        Control(
+            "reach",
+            "EEG lags",
+            _REACHES,
+            0,
+            "How far each filter may look either way.",
+            lambda n: f"±{n * step:.0f} ms",
+        ),
+    )
+
+
+def _delayed(source: str, spread: int) -> tuple[Material, np.ndarray]:
+    """The group with its subjects delayed evenly from −spread to +spread samples."""
+    group = material(source, n_channels=16, response=12, latency_spread=0)
+    delays = np.rint(np.linspace(-spread, spread, group.data.n_subjects)).astype(int)
+    used = group.data.select(
+        trials=[*group.split.train[: _TRAINING_TRIALS[source == REAL]], *group.split.test]
+    )
+    eeg = [np.roll(view, delay, axis=2) for view, delay in zip(used.eeg, delays, strict=True)]
+    first_test = used.n_trials - len(group.split.test)
+    split = replace(
+        group.split, train=tuple(range(first_test)), test=tuple(range(first_test, used.n_trials))
+    )
+    return replace(group, data=with_views(used, eeg), split=split), delays / used.sfreq
+
+
+@remembered
+def _curve(source: str, spread: int) -> np.ndarray:
+    group, _ = _delayed(source, spread)
+    windows = [(-reach / group.data.sfreq, reach / group.data.sfreq) for reach in _REACHES]
+    return np.array(
+        [group.held_out(group.estimator(0, lags=w).fit(group.train())) for w in windows]
+    )
+
+
+def _run(source: str, spread: int, reach: int) -> Outcome:
+    group, delays = _delayed(source, spread)
+    x, curve, together = (
+        1000 * np.array(_REACHES) / group.data.sfreq,
+        _curve(source, spread),
+        _curve(source, 0),
+    )
+    subjects, window = np.arange(1, len(delays) + 1), x[reach] + x[1] / 4
+    beside = {"xaxis": "x2", "yaxis": "y2"}
+    traces = [
+        line("Without the spread", x, together, theme.NEUTRAL, "dash"),
+        line("With it", x, curve, BLUE),
+        chosen([x[reach]], [curve[reach]]),
+        {
+            "name": "Within the lags",
+            "x": [-window, window, window, -window],
+            "y": [0.5, 0.5, subjects[-1] + 0.5, subjects[-1] + 0.5],
+            "mode": "none",
+            "fill": "toself",
+            "fillcolor": theme.translucent(BLUE, 0.18),
+            **beside,
+        },
+        line(
+            "Added delay" if source == REAL else "True delay",
+            1000 * delays,
+            subjects,
+            TRUTH,
+            mode="markers",
+            marker={"size": 12, "color": TRUTH},
+            **beside,
+        ),
+    ]
+    figure = theme.figure(
+        traces,
+        "EEG lags (± ms)",
+        "Held-out ISC",
+        xaxis={"domain": [0, 0.6], "tickvals": x, "ticktext": [f"{ms:.0f}" for ms in x]},
+        yaxis={"rangemode": "tozero"},
+        xaxis2={
+            "domain": [0.7, 1],
+            "anchor": "y2",
+            "title": {"text": "Delay from the group's (ms)"},
+            "range": [-1.1 * x[-1], 1.1 * x[-1]],
+        },
+        yaxis2={"anchor": "x2", "title": {"text": "Subject"}, "dtick": 1, "showgrid": False},
+        height=420,
+    )
+
+    loss = together[reach] - curve[reach]
+    notice = f"With lags of ±{x[reach]:.0f} ms the held-out ISC is **{curve[reach]:.2f}**. "
+    if spread == 0:
+        notice += "No delay is added, so there is none for the lags to make up for. "
+    elif loss > _CLEAR:
+        notice += (
+            f"Without the spread it would be {together[reach]:.2f}: the "
+            "responses are still out of step. "
+        )
+    else:
+        notice += (
+            f"Without the spread it would be {together[reach]:.2f}: the filters "
+            "have made up for the delays. "
+        )
+    best = int(np.argmax(curve))
+    notice += (
+        f"The best of these windows is ±{x[best]:.0f} ms, at {curve[best]:.2f}. Each "
+        "further lag is more weights to learn."
+    )
+    return Outcome(figure, notice, {"curve": curve, "together": together})
+
+
+LESSON = Lesson("lags", "Lags", "What if people respond at different delays?", _controls, _run)

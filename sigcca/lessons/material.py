@@ -1,0 +1,148 @@
+"""The small groups that the lessons work on: simulated listeners, and the c-VEP recordings."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from sigcca import datasets
+from sigcca.dataset import Dataset
+from sigcca.evaluation.correlation import isc, unit_signals
+from sigcca.evaluation.splits import Split, full_split
+from sigcca.lessons.lesson import REAL, remembered
+from sigcca.plots import theme
+from sigcca.plots.view import Trace
+from sigcca.preprocessing.pipeline import preprocess
+from sigcca.preprocessing.prepare import prepare
+from sigcca.settings import Settings
+from sigcca.solver.estimator import SIGCCA
+
+TRUTH = "#D55E00"
+BLUE = theme.METHOD_STYLES["sigcca"].colour
+ORANGE = theme.METHOD_STYLES["gcca"].colour
+
+# Several times the simulator's usual response, so that a few minutes are enough to see it.
+RESPONSE = 5.0
+_SIMULATED = Settings(
+    sfreq=16,
+    trial_duration=10,
+    lags=(-0.0625, 0.0625),
+    stimulus_lags=(-0.5, 0),
+    test_share=0.3,
+    validation_share=0.05,
+)
+_MOST_REAL_TRAINING_TRIALS = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Material:
+    """`sources` (subjects, trials, samples) and `patterns` are the simulator's truth."""
+
+    data: Dataset
+    settings: Settings
+    split: Split
+    sources: np.ndarray | None = None
+    patterns: np.ndarray | None = None
+
+    @property
+    def nbytes(self) -> int:
+        return self.data.nbytes
+
+    @property
+    def test(self) -> Dataset:
+        return self.data.select(trials=self.split.test)
+
+    def train(self, n_trials: int | None = None) -> Dataset:
+        return self.data.select(trials=self.split.train[:n_trials])
+
+    def estimator(self, rho: float, **options: Any) -> SIGCCA:
+        lags: dict[str, Any] = {
+            "lags": self.settings.lags,
+            "stimulus_lags": self.settings.stimulus_lags,
+        }
+        return SIGCCA(rho, **(lags | options))
+
+    def held_out(self, model: SIGCCA) -> float:
+        return float(isc(model.transform(self.test))[:, 0].mean())
+
+    def best_possible(self) -> float | None:
+        """The held-out ISC of filters that were regressed on the true response."""
+        if self.sources is None:
+            return None
+        train, test, outputs = list(self.split.train), list(self.split.test), []
+        for view, source in zip(self.data.eeg, self.sources, strict=True):
+            lagged = np.concatenate([np.roll(view, lag, axis=2) for lag in (-1, 0, 1)], axis=1)
+            x = np.hstack(list(lagged[train])).astype(float)
+            weights = np.linalg.lstsq(x @ x.T, x @ source[train].ravel(), rcond=1e-9)[0]
+            outputs.append(weights @ lagged[test])
+        return float(isc(np.array(outputs)[:, :, None]).mean())
+
+
+def material(source: str, **simulation: Any) -> Material:
+    return _real() if source == REAL else _simulated(**simulation)
+
+
+def line(name: str, x: Any, y: Any, colour: str, dash: str = "solid", **trace: Any) -> Trace:
+    style = {"color": colour, "dash": dash, "width": 2.5}
+    return {
+        "type": "scatter",
+        "name": name,
+        "x": x,
+        "y": y,
+        "mode": "lines+markers",
+        "line": style,
+        **trace,
+    }
+
+
+def level(name: str, x: Any, y: float, colour: str, dash: str = "dash") -> Trace:
+    return line(name, [x[0], x[-1]], [y, y], colour, dash, mode="lines")
+
+
+def chosen(x: Any, y: Any, **trace: Any) -> Trace:
+    ring = {"symbol": "circle-open", "size": 20, "color": theme.NEUTRAL, "line": {"width": 3}}
+    return {
+        "type": "scatter",
+        "name": "Your choice",
+        "x": x,
+        "y": y,
+        "mode": "markers",
+        "marker": ring,
+        **trace,
+    }
+
+
+def z_scores(signals: np.ndarray) -> np.ndarray:
+    return (unit_signals(signals) * np.sqrt(signals.shape[-1])).astype(np.float32)
+
+
+def with_views(data: Dataset, eeg: Any) -> Dataset:
+    return replace(data, eeg=tuple(map(tuple, eeg)))
+
+
+@remembered
+def _real() -> Material:
+    settings = datasets.defaults("cvep")
+    data = prepare(datasets.load("cvep"), settings)
+    split = full_split(data, settings)
+    train = split.train[:_MOST_REAL_TRAINING_TRIALS]
+    return Material(data, settings, replace(split, train=train, test=split.test[:8]))
+
+
+@remembered
+def _simulated(
+    n_subjects: int = 6,
+    n_channels: int = 32,
+    response: float = RESPONSE,
+    shared: float = 0,
+    **options: Any,
+) -> Material:
+    truth = datasets.simulate(
+        n_subjects, n_channels, 40, 10, response=response, shared=shared, **options
+    )
+    sources = Dataset.from_arrays(truth.sources[:, :, None], None, truth.data.sfreq)
+    data, sources = (
+        preprocess(each, _SIMULATED.band, None, None) for each in (truth.data, sources)
+    )
+    split = full_split(data, _SIMULATED)
+    return Material(data, _SIMULATED, split, np.array(sources.eeg)[:, :, 0], truth.patterns)

@@ -1,0 +1,88 @@
+"""Lesson 2: training against held-out ISC as the data shrinks."""
+
+import numpy as np
+
+from sigcca.evaluation.correlation import isc
+from sigcca.lessons.lesson import REAL, Control, Lesson, Outcome, remembered
+from sigcca.lessons.material import BLUE, ORANGE, TRUTH, chosen, level, line, material
+from sigcca.plots import theme
+
+_SHRINKAGE = {"Off": "none", "On": "joint"}
+_SMALL_GAP = 0.1
+
+
+def _amounts(source: str) -> tuple[int, ...]:
+    return (1, 2, 4, 8, 12) if source == REAL else (1, 2, 4, 8, 16, 26)
+
+
+def _controls(source: str) -> tuple[Control, ...]:
+    seconds = 10.5 if source == REAL else 10
+    return (
+        Control(
+            "trials",
+            "Training duration",
+            _amounts(source),
+            2,
+            "How much EEG the filters learn from.",
+            lambda n: f"{n * seconds:g} s",
+        ),
+        Control(
+            "shrinkage",
+            "Shrinkage",
+            tuple(_SHRINKAGE),
+            "Off",
+            "Ledoit-Wolf: less trust in weak directions.",
+        ),
+    )
+
+
+@remembered
+def _curves(source: str, shrinkage: str) -> np.ndarray:
+    group, points = material(source), []
+    for count in _amounts(source):
+        train = group.train(count)
+        model = group.estimator(0, shrinkage=_SHRINKAGE[shrinkage]).fit(train)
+        points.append((train.duration, isc(model.transform(train)).mean(), group.held_out(model)))
+    return np.array(points).T
+
+
+def _run(source: str, trials: int, shrinkage: str) -> Outcome:
+    seconds, training, held_out = _curves(source, shrinkage)
+    at = _amounts(source).index(trials)
+    traces = [
+        line("On the training trials", seconds, training, ORANGE, "dot"),
+        line("Held-out", seconds, held_out, BLUE),
+        chosen([seconds[at]] * 2, [training[at], held_out[at]]),
+    ]
+    if (best := material(source).best_possible()) is not None:
+        traces.append(
+            level("Held-out, had the filters known the true response", seconds, best, TRUTH)
+        )
+    axis = {"type": "log", "tickvals": seconds}
+    figure = theme.figure(traces, "Training duration (s)", "ISC of GCCA", xaxis=axis, height=420)
+
+    gaps = training - held_out
+    notice = (
+        f"With {seconds[at]:g} s of training the ISC is "
+        f"**{training[at]:.2f}** on those same trials "
+        f"and **{held_out[at]:.2f}** on new ones. "
+    )
+    if gaps[at] > _SMALL_GAP:
+        notice += "The difference is noise that the filters have lined up by chance. "
+    else:
+        notice += "The two are close, so little of the fit is noise. "
+    notice += (
+        f"The gap goes from {gaps[0]:.2f} at {seconds[0]:g} s to "
+        f"{gaps[-1]:.2f} at {seconds[-1]:g} s. "
+        "Only a held-out ISC is evidence."
+    )
+    return Outcome(figure, notice, {"training": training, "held_out": held_out, "best": best})
+
+
+LESSON = Lesson(
+    "overfitting",
+    "Overfitting",
+    "Why does less data look better, until you test it?",
+    _controls,
+    _run,
+)

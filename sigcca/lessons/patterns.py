@@ -1,0 +1,88 @@
+"""Lesson 5: filters are not patterns."""
+
+import numpy as np
+
+from sigcca.lessons.lesson import REAL, Control, Lesson, Outcome, remembered
+from sigcca.lessons.material import material
+from sigcca.plots.headmap import head_maps
+
+_SHRINKAGE = {"Off": "none", "On": "joint"}
+_CLEAR = 0.05
+
+
+def _controls(source: str) -> tuple[Control, ...]:
+    subjects = tuple(range(1, 6 if source == REAL else 7))
+    return (
+        Control("subject", "Subject", subjects, 1, "Each has a filter and a pattern of their own."),
+        Control(
+            "shrinkage",
+            "Shrinkage",
+            tuple(_SHRINKAGE),
+            "On",
+            "Changes the filter far more than the pattern.",
+        ),
+    )
+
+
+@remembered
+def _maps(source: str, shrinkage: str) -> np.ndarray:
+    """Patterns and filters without lags, so that each is one map: (2, subjects, channels)."""
+    group = material(source, response=20)
+    model = group.estimator(1, lags=(0, 0), shrinkage=_SHRINKAGE[shrinkage]).fit(group.train())
+    return np.array([model.patterns_, model.filters_])[..., 0, 0]
+
+
+def _run(source: str, subject: int, shrinkage: str) -> Outcome:
+    group, names = material(source, response=20), material(source, response=20).data.ch_names[0]
+    pattern, weights = _maps(source, shrinkage)[:, subject - 1]
+    maps = {"Pattern": pattern, "Filter": weights}
+    numbers = {"alike": _likeness(pattern, weights)}
+    if group.patterns is None:
+        peak, heaviest = (names[np.abs(values).argmax()] for values in maps.values())
+        notice = (
+            f"The pattern peaks at **{peak}**, and the filter weights **{heaviest}** most; the two "
+            f"maps correlate at {numbers['alike']:.2f}. "
+        )
+        if against := [
+            name for name, product in zip(names, pattern * weights, strict=True) if product < 0
+        ]:
+            notice += (
+                f"At {', '.join(against)} the filter's sign is against the pattern's: it "
+                "subtracts those channels to cancel noise. "
+            )
+        notice += "The truth is unknown here, but only the pattern says where the response is."
+    else:
+        truth = group.patterns[subject - 1]
+        sign = np.sign(_likeness(truth, pattern))
+        maps = {
+            "The true response": truth,
+            **{title: sign * values for title, values in maps.items()},
+        }
+        numbers |= {title.lower(): _likeness(truth, maps[title]) for title in ("Pattern", "Filter")}
+        notice = (
+            f"The pattern correlates with the truth at **{numbers['pattern']:.2f}**, the filter at "
+            f"**{numbers['filter']:.2f}**. "
+        )
+        if numbers["pattern"] - numbers["filter"] > _CLEAR:
+            notice += (
+                "The filter spends its weights on cancelling noise, so read "
+                "locations from the pattern."
+            )
+    figure = head_maps(
+        list(maps.values()),
+        names,
+        group.data.positions,
+        list(maps),
+        shared_scale=False,
+        row_height=360,
+    )
+    return Outcome(figure, notice, numbers)
+
+
+def _likeness(first: np.ndarray, second: np.ndarray) -> float:
+    return float(np.corrcoef(first, second)[0, 1])
+
+
+LESSON = Lesson(
+    "patterns", "Patterns", "Does a filter show where the response is?", _controls, _run
+)

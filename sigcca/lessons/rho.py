@@ -1,0 +1,99 @@
+"""Lesson 3: from GCCA to plain stimulus regression."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from sigcca.analysis.verdict import rho_text
+from sigcca.evaluation.heldout import HeldOut
+from sigcca.evaluation.search import RHOS, Grid, Search
+from sigcca.lessons.lesson import REAL, Control, Lesson, Outcome, remembered
+from sigcca.lessons.material import BLUE, ORANGE, TRUTH, chosen, level, line, material
+from sigcca.plots import theme
+from sigcca.plots.isc import rho_axis, rho_position
+from sigcca.solver.pencil import Recipe
+from sigcca.solver.problem import Problem
+
+RIGHT, WRONG = "The right one", "A wrong one"
+_AS_GOOD_AS_INFINITE = 1e6
+_CLEAR = 0.01
+
+
+def _controls(source: str) -> tuple[Control, ...]:
+    return (
+        Control(
+            "rho", "ρ", RHOS, RHOS[4], "How hard the stimulus pulls on the shared signal.", rho_text
+        ),
+        Control(
+            "stimulus", "Stimulus", (RIGHT, WRONG), RIGHT, "The wrong one is from other trials."
+        ),
+    )
+
+
+@remembered
+def _curve(source: str, stimulus: str) -> np.ndarray:
+    """Held-out ISC along the paper's grid, and then as ρ grows without bound."""
+    group = material(source)
+    train = group.train(1 if source == REAL else 4)
+    if stimulus == WRONG:
+        other = group.data.select(trials=np.resize(group.split.validation, train.n_trials).tolist())
+        # Backwards, so that it has the same spectrum and cannot repeat anything that was shown.
+        train = replace(train, stimulus=tuple(trial[:, ::-1] for trial in other.stimulus or ()))
+    problem = Problem(train, group.settings.lags, group.settings.stimulus_lags)
+    test = HeldOut(group.test, problem)
+    # Nothing is chosen here: the search only draws the curve.
+    return Search(problem, Recipe(), Grid((*RHOS, _AS_GOOD_AS_INFINITE)), test).curve(test)
+
+
+def _run(source: str, rho: float, stimulus: str) -> Outcome:
+    *curve, regression = _curve(source, stimulus).tolist()
+    x, now, gcca = list(map(rho_position, RHOS)), curve[RHOS.index(rho)], curve[0]
+    traces = [
+        line("SI-GCCA", x, curve, BLUE),
+        level("GCCA (ρ = 0)", x, gcca, ORANGE),
+        level("Regression on the stimulus (ρ → ∞)", x, regression, theme.STIMULUS, "dot"),
+        chosen([rho_position(rho)], [now]),
+    ]
+    if (best := material(source).best_possible()) is not None:
+        traces.append(
+            level("Filters that knew the true response, from all training", x, best, TRUTH)
+        )
+    figure = theme.figure(
+        traces,
+        "ρ, the weight of the stimulus",
+        "Held-out ISC",
+        xaxis=rho_axis(),
+        yaxis={"rangemode": "tozero"},
+        height=420,
+    )
+
+    if rho == 0:
+        effect = "The stimulus is not used: this is GCCA."
+    elif abs(now - gcca) < _CLEAR:
+        effect = "That is about what GCCA gets without a stimulus."
+    elif now < gcca:
+        effect = (
+            f"That is below GCCA's {gcca:.2f}: this stimulus pulls the filters away "
+            "from what the subjects share."
+        )
+    elif stimulus == RIGHT:
+        effect = (
+            f"That is above GCCA's {gcca:.2f}: with little data, the stimulus tells "
+            "the filters where to look."
+        )
+    else:
+        effect = (
+            f"That is above GCCA's {gcca:.2f}, by luck: this stimulus knows "
+            "nothing of the response."
+        )
+    notice = (
+        f"At ρ = {rho_text(rho)} the held-out ISC is **{now:.2f}**. {effect} As ρ grows the curve "
+        f"levels off at {regression:.2f}, where each filter just follows the filtered stimulus. "
+        "In a real analysis, validation trials choose ρ."
+    )
+    return Outcome(figure, notice, {"curve": curve, "regression": regression})
+
+
+LESSON = Lesson(
+    "rho", "ρ", "What does the stimulus add, and what if it is the wrong one?", _controls, _run
+)

@@ -1,0 +1,89 @@
+"""What chance looks like, and which trials were used for what."""
+
+import numpy as np
+import plotly.graph_objects as go
+
+from sigcca.analysis.result import Result
+from sigcca.plots import theme
+from sigcca.plots.view import MEAN_THRESHOLD, Trace, View
+from sigcca.segments import renumber
+
+_BINS = 50
+_ROLES = {"train": "Train", "validation": "Validate", "test": "Test", "unused": "Not used"}
+
+
+def upright(name: str, x: float, height: float, colour: str, dash: str, **trace: object) -> Trace:
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "name": name,
+        "x": [float(x)] * 2,
+        "y": [0, height],
+        "line": {"color": colour, "dash": dash, "width": 2.5},
+        "hovertemplate": "%{x:.4f}",
+        **trace,
+    }
+
+
+def histogram(name: str, null: np.ndarray, colour: str) -> Trace:
+    counts, edges = np.histogram(null, _BINS)
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "name": name,
+        "x": np.repeat(edges, 2).astype(np.float32),
+        "y": np.pad(np.repeat(100 * counts / len(null), 2), 1).astype(np.float32),
+        "fill": "tozeroy",
+        "fillcolor": theme.translucent(colour, 0.2),
+        "line": {"color": colour, "width": 1},
+        "hoverinfo": "skip",
+    }
+
+
+def null_distribution(result: Result, view: View) -> go.Figure:
+    q, styles = view.component, theme.METHOD_STYLES
+    traces = [
+        histogram(f"{found.method.label}, null", found.significance.null[:, q], styles[key].colour)
+        for key, found in result.methods.items()
+    ]
+    top = max(float(trace["y"].max()) for trace in traces)
+    for key, found in result.methods.items():
+        name = f"{found.method.label}, observed"
+        traces.append(upright(name, found.isc[q], top, styles[key].colour, styles[key].dash))
+    chosen = view.chosen(result)
+    name = f"{MEAN_THRESHOLD} ({chosen.method.label})"
+    traces.append(upright(name, chosen.significance.threshold[q], top, theme.THRESHOLD, "dash"))
+    return theme.figure(traces, "Mean held-out ISC", "Share of permutations (%)")
+
+
+def split(result: Result, view: View) -> go.Figure:
+    """Trials as tiles: one column a stimulus segment, its repeats stacked."""
+    segments = np.array(renumber(result.about.stimulus_ids))
+    repeats = np.array([np.sum(segments[:t] == s) for t, s in enumerate(segments)])
+    roles = {role: list(trials) for role, trials in vars(result.split).items()}
+    used = {trial for trials in roles.values() for trial in trials}
+    roles["unused"] = [trial for trial in range(len(segments)) if trial not in used]
+    traces = [
+        {
+            "type": "bar",
+            "name": f"{_ROLES[role]} ({len(trials)})",
+            "x": segments[trials] + 1,
+            "base": repeats[trials] + 0.55,
+            "y": [0.9] * len(trials),
+            "width": 0.9,
+            "marker": {"color": theme.ROLE_COLOURS[role]},
+            "hovertext": [theme.safe_text(result.about.trial_names[t]) for t in trials],
+            "hoverinfo": "text+name",
+        }
+        for role, trials in roles.items()
+        if trials
+    ]
+    return theme.figure(
+        traces,
+        "Stimulus segment",
+        "Repeat",
+        barmode="overlay",
+        xaxis={"dtick": 1 + int(segments.max()) // 15},
+        yaxis={"dtick": 1 + int(repeats.max()) // 10, "showgrid": False},
+        height=360 if repeats.any() else 190,
+    )

@@ -1,0 +1,41 @@
+"""How well the stimulus can be reconstructed."""
+
+import numpy as np
+import plotly.graph_objects as go
+
+from sigcca.analysis.result import RAW_CHANNELS, Result, decoded_from
+from sigcca.plots import theme
+from sigcca.plots.view import View, level_ticks, spread
+
+SOURCES = {"subjects": "From each subject (mean)", "group": "From the group's mean"}
+
+
+def decoding(result: Result, view: View) -> go.Figure:
+    bars, ticks = [], []
+    for key, found in (result.decoding or {}).items():
+        each = {SOURCES[source]: r for source, r in vars(found).items() if r is not None}
+        by_trial = np.array([r.correlations.mean(axis=0) for r in each.values()]).T
+        colour = theme.NEUTRAL if key == RAW_CHANNELS else theme.METHOD_STYLES[key].colour
+        bars.append(
+            {
+                "type": "bar",
+                "name": decoded_from(key),
+                "x": list(each),
+                "y": by_trial.mean(axis=0),
+                "offsetgroup": key,
+                "marker": {"color": colour},
+                "error_y": spread(by_trial),
+                "hovertemplate": "%{y:.4f}",
+            }
+        )
+        levels = [r.threshold for r in each.values()]
+        ticks.append(
+            level_ticks("5% threshold of decoding", key, list(each), levels, key == RAW_CHANNELS)
+        )
+    return theme.figure(
+        [*bars, *ticks],
+        None,
+        "Held-out correlation with the stimulus",
+        scattermode="group",
+        height=400,
+    )

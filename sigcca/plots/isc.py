@@ -1,0 +1,214 @@
+"""Held-out ISC: against ρ, and by component, trial, time and subject."""
+
+import numpy as np
+import plotly.graph_objects as go
+
+from sigcca.analysis.result import MethodResult, Result
+from sigcca.analysis.verdict import lead, rho_text
+from sigcca.evaluation import correlation
+from sigcca.plots import theme
+from sigcca.plots.view import (
+    MEAN_THRESHOLD,
+    PAPER_LINE,
+    Trace,
+    View,
+    level_line,
+    level_ticks,
+    method_bars,
+    method_line,
+)
+
+HELD_OUT = "Held-out ISC"
+_ZERO_ON_LOG_AXIS = -1.75
+_MOST_WINDOWS = 200
+
+
+def rho_position(rho: float) -> float:
+    return float(max(np.log10(rho), _ZERO_ON_LOG_AXIS)) if rho > 0 else _ZERO_ON_LOG_AXIS
+
+
+def rho_axis() -> dict[str, object]:
+    ticks = [0, 0.1, 1, 10, 100, 1000]
+    return {
+        "tickvals": list(map(rho_position, ticks)),
+        "ticktext": list(map(rho_text, ticks)),
+        "zeroline": False,
+    }
+
+
+def against_rho(result: Result, view: View) -> go.Figure:
+    ends = [rho_position(0), rho_position(1000)]
+    traces: list[Trace] = []
+    marks: list[Trace] = []
+    for found in result.methods.values():
+        if found.curve is None:
+            name = f"{found.method.label}, test"
+            traces.append(method_line(found.key, name, x=ends, y=[found.isc[0]] * 2, mode="lines"))
+        else:
+            traces += _rho_curves(found)
+            marks.append(_rho_mark(found, result.settings.rho is not None, first=not marks))
+    first = lead(result)
+    name = f"{MEAN_THRESHOLD} ({first.method.label})"
+    traces.append(level_line(name, first.significance.threshold[0], ends))
+    return theme.figure(
+        [*traces, *marks],
+        "ρ, the weight of the stimulus",
+        "ISC of component 1",
+        xaxis=rho_axis(),
+        height=400,
+    )
+
+
+def _rho_curves(found: MethodResult) -> list[Trace]:
+    curve, style = found.curve, theme.METHOD_STYLES[found.key]
+    assert curve is not None
+    common = {
+        "x": list(map(rho_position, curve.rhos)),
+        "customdata": list(map(rho_text, curve.rhos)),
+        "hovertemplate": "ρ = %{customdata}: %{y:.4f}",
+    }
+    faint = {
+        "line": {"color": style.colour, "dash": "dot", "width": 1.3},
+        "marker": {"symbol": f"{style.marker}-open", "color": style.colour, "size": 6},
+    }
+    label = found.method.label
+    return [
+        method_line(found.key, f"{label}, test", y=curve.test, **common),
+        method_line(found.key, f"{label}, validation", y=curve.validation, **common, **faint),
+    ]
+
+
+def _rho_mark(found: MethodResult, by_hand: bool, first: bool) -> Trace:
+    return {
+        "type": "scatter",
+        "name": "ρ set by hand" if by_hand else "ρ chosen on validation",
+        "mode": "markers",
+        "x": [rho_position(found.model.rho)],
+        "y": [found.isc[0]],
+        "legendgroup": "mark",
+        "showlegend": first,
+        "marker": {
+            "symbol": "star",
+            "size": 17,
+            "color": theme.METHOD_STYLES[found.key].colour,
+            "line": {"color": theme.NEUTRAL, "width": 1},
+        },
+        "hovertemplate": f"{found.method.label} at ρ = {rho_text(found.model.rho)}: %{{y:.4f}}",
+    }
+
+
+def by_component(result: Result, view: View) -> go.Figure:
+    x = [str(q + 1) for q in range(result.settings.n_components)]
+    traces = [method_bars(found, x, found.trial_isc) for found in result.methods.values()]
+    for index, found in enumerate(result.methods.values()):
+        test, first = found.significance, index == 0
+        traces.append(level_ticks(MEAN_THRESHOLD, found.key, x, test.threshold, first))
+        if len(x) > 1:
+            name = "The same, corrected across components"
+            traces.append(
+                level_ticks(name, found.key, x, test.corrected_threshold, first, "x-thin")
+            )
+    return theme.figure(
+        traces, "Component", HELD_OUT, xaxis={"type": "category"}, scattermode="group", height=400
+    )
+
+
+def by_trial(result: Result, view: View) -> go.Figure:
+    x = list(range(1, len(result.split.test) + 1))
+    hover = {
+        "customdata": list(map(theme.safe_text, result.test_trial_names)),
+        "hovertemplate": "%{customdata}: %{y:.4f}",
+    }
+    traces = [
+        method_line(key, found.method.label, x=x, y=found.trial_isc[:, view.component], **hover)
+        for key, found in result.methods.items()
+    ]
+    ends, first = [0.5, len(x) + 0.5], lead(result)
+    if result.paper_line is not None and view.component == 0:
+        traces.append(level_line(PAPER_LINE, result.paper_line, ends))
+    else:
+        name = f"5% threshold of one trial ({first.method.label})"
+        traces.append(level_line(name, first.significance.trial_threshold[view.component], ends))
+    return theme.figure(traces, "Test trial", HELD_OUT, xaxis={"dtick": 1 + len(x) // 12})
+
+
+def over_time(result: Result, view: View) -> go.Figure:
+    size, sfreq, first = view.window_samples(result), result.about.sfreq, lead(result)
+    n_samples = first.outputs.shape[3]
+    step = 1 + (n_samples - size) // _MOST_WINDOWS
+    times = (np.arange(0, n_samples - size + 1, step) + size / 2) / sfreq
+    traces = []
+    for key, found in result.methods.items():
+        z = found.outputs[:, [view.trial], view.component]
+        y = correlation.sliding_isc(z, size, step)[0].astype(np.float32)
+        mode = "lines" if len(y) > 1 else "markers"
+        traces.append(
+            method_line(key, found.method.label, x=times.astype(np.float32), y=y, mode=mode)
+        )
+    level = correlation.sliding_threshold(
+        first.outputs[:, :, view.component], size, result.settings.seed
+    )
+    name = f"5% threshold of one window ({first.method.label})"
+    traces.append(level_line(name, level, [0, n_samples / sfreq]))
+    return theme.figure(
+        traces, f"Middle of a {size / sfreq:.3g} s window (s into the trial)", HELD_OUT
+    )
+
+
+def by_subject(result: Result, view: View) -> go.Figure:
+    names = list(map(theme.safe_text, result.about.subjects))
+    traces = [
+        method_bars(found, names, correlation.subject_isc(found.outputs[:, :, view.component]))
+        for found in result.methods.values()
+    ]
+    return theme.figure(
+        traces, "Subject", "Held-out correlation with the others", xaxis={"type": "category"}
+    )
+
+
+def pairs(result: Result, view: View) -> go.Figure:
+    """One matrix a method, side by side and on one scale."""
+    names = list(map(theme.safe_text, result.about.subjects))
+    traces, layout, titles = [], {}, []
+    count = len(result.methods)
+    for index, found in enumerate(result.methods.values()):
+        matrix = correlation.pair_correlations(found.outputs[:, :, view.component]).mean(axis=0)
+        np.fill_diagonal(matrix, np.nan)
+        axis = str(index + 1) if index else ""
+        traces.append(
+            {
+                "type": "heatmap",
+                "name": found.method.label,
+                "x": names,
+                "y": names,
+                "z": matrix,
+                "xaxis": f"x{axis}",
+                "yaxis": f"y{axis}",
+                "coloraxis": "coloraxis",
+                "hoverongaps": False,
+                "hovertemplate": "%{y} with %{x}: %{z:.3f}",
+            }
+        )
+        domain = [index / count + 0.04, (index + 1) / count - 0.01]
+        square = {"type": "category", "showgrid": False, "constrain": "domain"}
+        layout[f"xaxis{axis}"] = {**square, "domain": domain, "anchor": f"y{axis}"}
+        layout[f"yaxis{axis}"] = {
+            **square,
+            "anchor": f"x{axis}",
+            "scaleanchor": f"x{axis}",
+            "autorange": "reversed",
+        }
+        place = {"xref": f"x{axis} domain", "yref": f"y{axis} domain", "x": 0.5, "y": 1}
+        titles.append(
+            {**place, "text": found.method.label, "showarrow": False, "yanchor": "bottom"}
+        )
+    reach = max(float(np.nanmax(np.abs(np.array([trace["z"] for trace in traces])))), 1e-6)
+    scale = {
+        "colorscale": theme.colour_scale(),
+        "cmin": -reach,
+        "cmax": reach,
+        "colorbar": {"title": {"text": "Correlation", "side": "right"}, "thickness": 12},
+    }
+    return theme.figure(
+        traces, None, None, annotations=titles, coloraxis=scale, height=320, **layout
+    )

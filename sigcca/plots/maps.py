@@ -1,0 +1,82 @@
+"""A result's filters and patterns on the head."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import plotly.graph_objects as go
+
+from sigcca.analysis.result import Result
+from sigcca.channels import channel_key
+from sigcca.plots.headmap import head_maps
+from sigcca.plots.view import View
+from sigcca.solver.model import Model
+
+_MOST_LAGS_SIDE_BY_SIDE = 7
+
+
+def mean_pattern(model: Model) -> tuple[list[str], np.ndarray]:
+    """Names and (channels, lags, components): unit-norm patterns, averaged by channel name."""
+    found: dict[str, tuple[str, list[np.ndarray]]] = {}
+    for names, pattern in zip(model.layout.ch_names, model.patterns, strict=True):
+        unit = pattern / np.linalg.norm(pattern, axis=(0, 1)).clip(1e-300)
+        for name, values in zip(names, unit, strict=True):
+            found.setdefault(channel_key(name), (name, []))[1].append(values)
+    return [name for name, _ in found.values()], np.array(
+        [np.mean(v, 0) for _, v in found.values()]
+    )
+
+
+def group_patterns(result: Result, view: View) -> go.Figure:
+    means = [mean_pattern(found.model) for found in result.methods.values()]
+    return head_maps(
+        [values[:, view.lag_index(result), view.component] for _, values in means],
+        [names for names, _ in means],
+        result.about.positions,
+        [found.method.label for found in result.methods.values()],
+        row_height=230,
+    )
+
+
+def patterns(result: Result, view: View) -> go.Figure:
+    return _maps(result, view, "patterns")
+
+
+def filters(result: Result, view: View) -> go.Figure:
+    return _maps(result, view, "filters")
+
+
+def _maps(result: Result, view: View, kind: str) -> go.Figure:
+    """Every subject at one lag; or, for one subject, a row of lags for each method."""
+    model, positions = view.chosen(result).model, result.about.positions
+    if view.subject is None:
+        values = [own[:, view.lag_index(result), view.component] for own in getattr(model, kind)]
+        return head_maps(
+            values,
+            model.layout.ch_names,
+            positions,
+            result.about.subjects,
+            shared_scale=False,
+            row_height=160,
+        )
+    shown = _spread(len(model.lags))
+    values, titles = [], []
+    for found in result.methods.values():
+        own = getattr(found.model, kind)[view.subject][:, :, view.component]
+        values += list(own.T[shown] / np.abs(own).max().clip(1e-300))
+        titles += [f"{found.method.label}, {1000 * t:.0f} ms" for t in model.lag_times[shown]]
+    names = model.layout.ch_names[view.subject]
+    return head_maps(
+        values,
+        names,
+        positions,
+        titles,
+        columns=len(shown),
+        unit="of the row's peak",
+        row_height=160,
+    )
+
+
+def _spread(count: int) -> Sequence[int]:
+    return (
+        np.linspace(0, count - 1, min(count, _MOST_LAGS_SIDE_BY_SIDE)).round().astype(int).tolist()
+    )

@@ -1,0 +1,106 @@
+"""Which part of a result the figures show, and the traces that they have in common."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sigcca.analysis.result import MethodResult, Result
+from sigcca.analysis.verdict import lead
+from sigcca.plots import theme
+
+Trace = dict[str, Any]
+
+MEAN_THRESHOLD = "5% threshold of the mean"
+PAPER_LINE = "The paper's line (one trial, 5%)"
+
+
+@dataclass(frozen=True)
+class View:
+    """Positions count from 0; `trial` among the test trials. None takes the natural choice."""
+
+    component: int = 0
+    method: str | None = None
+    trial: int = 0
+    window: float | None = None
+    lag: int | None = None
+    subject: int | None = None
+
+    def chosen(self, result: Result) -> MethodResult:
+        return result.methods.get(self.method or "") or lead(result)
+
+    def lag_index(self, result: Result) -> int:
+        lags = np.array(lead(result).model.lags)
+        return int(np.argmin(np.abs(lags - (self.lag or 0))))
+
+    def window_samples(self, result: Result) -> int:
+        n_samples = lead(result).outputs.shape[3]
+        wanted = n_samples / 4 if self.window is None else self.window * result.about.sfreq
+        return int(np.clip(round(wanted), min(4, n_samples), n_samples))
+
+
+def method_line(key: str, name: str, **trace: Any) -> Trace:
+    style = theme.METHOD_STYLES[key]
+    return {
+        "type": "scatter",
+        "name": name,
+        "mode": "lines+markers",
+        "line": {"color": style.colour, "dash": style.dash, "width": 2},
+        "marker": {"symbol": style.marker, "color": style.colour, "size": 7},
+        "hovertemplate": "%{y:.4f}",
+        **trace,
+    }
+
+
+def method_bars(found: MethodResult, x: Sequence[Any], values: np.ndarray) -> Trace:
+    """The mean and standard deviation of `values` (trials, len(x))."""
+    return {
+        "type": "bar",
+        "name": found.method.label,
+        "x": list(x),
+        "y": values.mean(axis=0),
+        "offsetgroup": found.key,
+        "marker": {"color": theme.METHOD_STYLES[found.key].colour},
+        "error_y": spread(values),
+        "hovertemplate": "%{x}: %{y:.4f}",
+    }
+
+
+def spread(values: np.ndarray) -> dict[str, Any]:
+    deviation = values.std(axis=0, ddof=1 if len(values) > 1 else 0)
+    return {"array": deviation, "color": theme.NEUTRAL, "thickness": 1, "width": 0}
+
+
+def level_line(name: str, level: float, x: Sequence[Any], dash: str = "dash") -> Trace:
+    return {
+        "type": "scatter",
+        "name": name,
+        "mode": "lines",
+        "x": [x[0], x[-1]],
+        "y": [float(level)] * 2,
+        "line": {"color": theme.THRESHOLD, "dash": dash, "width": 1.5},
+        "hovertemplate": "%{y:.4f}",
+    }
+
+
+def level_ticks(
+    name: str, group: str, x: Sequence[Any], levels: Any, first: bool, symbol: str = "line-ew"
+) -> Trace:
+    """A threshold of its own on each bar of an offset group."""
+    return {
+        "type": "scatter",
+        "name": name,
+        "mode": "markers",
+        "x": list(x),
+        "y": levels,
+        "offsetgroup": group,
+        "legendgroup": name,
+        "showlegend": first,
+        "marker": {
+            "symbol": symbol,
+            "size": 22 if symbol == "line-ew" else 8,
+            "line": {"color": theme.ON_BARS, "width": 2.5},
+        },
+        "hovertemplate": "%{y:.4f}",
+    }

@@ -1,0 +1,199 @@
+"""The user's own recordings, from files to a Dataset in three steps."""
+
+from dataclasses import asdict
+from typing import Any
+
+import streamlit as st
+
+from sigcca.export.script import loading_code
+from sigcca.io import Inventory, LineUp, Loaded, Preparation, Row, assemble, montage_names
+from sigcca.io.preparation import BAD_CHANNELS
+from sigcca.preprocessing.channel_names import clean_name
+from sigcca.preprocessing.prepare import WORKING_RATE, suited_settings
+from sigcca.ui import hosting, jobs, uploads, waiting
+from sigcca.ui.data import own_files, own_lineup
+from sigcca.ui.data.own_files import OwnFiles
+from sigcca.ui.text import plain
+from sigcca.ui.visitor import visitor
+from sigcca.ui.widgets import KEPT
+
+_UPLOADED = "a file of positions"
+_NAMED = "named channels"
+_MOST_PROBLEMS = 8
+
+
+def draw() -> bool:
+    """Whether some are loaded."""
+    who, files = visitor(), own_files.own_files()
+    st.subheader("Your own recordings", anchor=False)
+    with st.expander("1. Files", expanded=True, icon=":material/folder_open:"):
+        inventory = own_files.draw()
+        for problem in inventory.problems[:_MOST_PROBLEMS] if inventory else ():
+            st.warning(plain(problem.message), icon=":material/warning:")
+        if inventory and len(inventory.problems) > _MOST_PROBLEMS:
+            st.caption(f"And {len(inventory.problems) - _MOST_PROBLEMS} more files cannot be read.")
+        if inventory and not inventory.recordings:
+            st.info("No recording is among these files yet.", icon=":material/info:")
+    if inventory and inventory.recordings:
+        with st.expander("2. Line up", expanded=True, icon=":material/table_rows:"):
+            lineup, missing, settled = own_lineup.draw(files, inventory)
+        with st.expander("3. Channels, montage and reference", icon=":material/tune:"):
+            preparation = _preparation(files, inventory, missing)
+        _load(files, inventory, lineup, preparation, settled)
+    return who.own_data is not None
+
+
+def _preparation(files: OwnFiles, inventory: Inventory, missing: str) -> Preparation:
+    every = list(dict.fromkeys(clean_name(n) for s in inventory.recordings for n in s.channels))
+    kinds = sorted(
+        {kind for s in inventory.recordings for kind in s.kinds} & {"eeg", "mag", "grad"}
+    )
+    left, middle, right = st.columns(3)
+    with left:
+        channels = st.multiselect(
+            "Channels",
+            [*(kinds if len(kinds) > 1 else ()), *every],
+            placeholder="All EEG and MEG",
+            key="channels",
+            help="Triggers, eye channels and the like are left out by themselves.",
+            **KEPT,
+        )
+        features = list(
+            dict.fromkeys(n for s in inventory.stimuli if s.format != "audio" for n in s.channels)
+        )
+        if len(features) > 1:
+            features = st.multiselect(
+                "Stimulus features",
+                features,
+                placeholder="The file's default",
+                key="features",
+                **KEPT,
+            )
+        else:
+            features = []
+        rate = st.number_input(
+            "Highest rate kept (Hz)",
+            8.0,
+            value=WORKING_RATE,
+            format="%g",
+            key="max_sfreq",
+            help="Recordings are reduced to this as they are read; very large ones further.",
+            **KEPT,
+        )
+    with middle:
+        bads = st.multiselect(
+            "Bad channels",
+            every,
+            placeholder="Those the files mark",
+            key="bads",
+            help="For all subjects. One subject's can be left out under Check.",
+            **KEPT,
+        )
+        treatment = st.selectbox(
+            "Bad channels are treated by", BAD_CHANNELS, key="bad_channels", **KEPT
+        )
+        reference: Any = st.selectbox(
+            "Reference",
+            ["none", "mastoids", "average", _NAMED],
+            key="reference",
+            help="*none* keeps the recordings' own. The paper uses the mastoids.",
+            **KEPT,
+        )
+        if reference == _NAMED:
+            reference = st.multiselect("Reference channels", every, key="references", **KEPT)
+    with right:
+        montage = st.selectbox(
+            "Montage",
+            ["auto", "none", _UPLOADED, *montage_names()],
+            key="montage",
+            help="*auto* takes the files' positions, or the cap that best fits the names. Without "
+            "positions, maps become bar charts.",
+            **KEPT,
+        )
+        if montage == _UPLOADED:
+            montage = _uploaded_montage(files)
+    return Preparation(
+        channels=tuple(channels) or None,
+        features=tuple(features) or None,
+        montage=montage,
+        bads=tuple(bads),
+        bad_channels=treatment,
+        reference=reference,
+        missing=missing,
+        max_sfreq=rate,
+    )
+
+
+def _uploaded_montage(files: OwnFiles) -> str:
+    for name, content in uploads.take("Positions", "montage"):
+        for old in files.montages.names:
+            files.montages.remove(old)
+        files.montages.add(name, content)
+        files.loaded = None
+    if not files.montages.names:
+        return "auto"
+    st.caption(plain(files.montages.names[0]))
+    return str(files.montages.folder / files.montages.names[0])
+
+
+def _load(
+    files: OwnFiles, inventory: Inventory, lineup: LineUp, preparation: Preparation, settled: bool
+) -> None:
+    who = visitor()
+    key = (who.token, "load", files.changes, lineup.rows, preparation)
+    current = files.loaded is not None and files.loaded[0] == key
+    with st.container(horizontal=True, vertical_alignment="center"):
+        pressed = st.button(
+            "Load", type="primary", icon=":material/play_arrow:", disabled=current or not settled
+        )
+        if not settled:
+            st.caption("Settle the questions under *Line up* first.")
+        elif not current and who.own_data is not None:
+            st.caption("What is loaded below is from before these changes.")
+    if pressed:
+        cache, name = own_files.cache_for(files), files.path.stem if files.path else "Your data"
+        who.start(
+            "load",
+            key,
+            lambda: assemble(inventory, lineup, preparation, cache=cache, name=name),
+            jobs.FILES,
+        )
+    if who.awaits("load", key):
+        loaded: Loaded = waiting.wait("load", "Loading", stoppable=True)
+        # Settings that the user has chosen for earlier files are kept.
+        untouched = who.settings == st.session_state.get("suited", who.usual(None))
+        st.session_state["suited"] = suited = suited_settings(loaded.data)
+        who.adopt(
+            loaded.data, _code(files, lineup, preparation), suited if untouched else who.settings
+        )
+        files.loaded = key, loaded
+        st.rerun()
+    if files.loaded and current:
+        _cuts(files.loaded[1], inventory)
+
+
+def _cuts(loaded: Loaded, inventory: Inventory) -> None:
+    for problem in loaded.problems:
+        if problem not in inventory.problems:
+            st.warning(plain(problem.message), icon=":material/warning:")
+    names = ("Subject", "Run", "File", "Cut before (s)", "Kept (s)", "Cut after (s)")
+    with st.expander("What was cut to the common length", icon=":material/content_cut:"):
+        st.dataframe(
+            [dict(zip(names, cut, strict=True)) for cut in loaded.cuts],
+            hide_index=True,
+            column_config=dict.fromkeys(names[3:], st.column_config.NumberColumn(format="%.3f")),
+        )
+
+
+def _code(files: OwnFiles, lineup: LineUp, preparation: Preparation) -> str:
+    usual = asdict(Row(recording="", subject=""))
+    keywords = preparation.to_keywords()
+    keywords["lineup"] = [
+        {k: v for k, v in row.items() if v != usual[k]} for row in lineup.to_rows()
+    ]
+    if files.stimuli.names:
+        keywords["stimulus"] = list(files.stimuli.names)
+    if preparation.montage.startswith(str(files.montages.folder)):
+        keywords["montage"] = files.montages.names[0]
+    local = files.path and not files.recordings.names and not hosting.serving_others()
+    return loading_code([str(files.path)] if local else [], keywords)

@@ -1,0 +1,160 @@
+"""Step 1 with the user's own recordings: getting the files in."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import streamlit as st
+
+from sigcca.errors import InputError
+from sigcca.io import Inventory, LineUp, Loaded, Workspace, limits, scan
+from sigcca.ui import hosting, jobs, uploads, waiting
+from sigcca.ui.text import plain
+from sigcca.ui.visitor import visitor
+
+_WAYS = {"files": "Files or a zip", "folder": "A folder", "path": "On this machine"}
+
+
+@dataclass
+class OwnFiles:
+    """A visitor's files, and how far they have come. `changes` counts what outdates the scan."""
+
+    recordings: Workspace = field(default_factory=Workspace)
+    stimuli: Workspace = field(default_factory=Workspace)
+    montages: Workspace = field(default_factory=Workspace)
+    path: Path | None = None
+    refused: list[str] = field(default_factory=list)
+    changes: int = 0
+    scanned: tuple[int, Inventory] | None = None
+    guessed: tuple[object, LineUp] | None = None
+    edited: LineUp | None = None
+    loaded: tuple[object, Loaded] | None = None
+
+    @property
+    def inputs(self) -> list[Path | Workspace]:
+        return [given for given in (self.path, self.recordings.names and self.recordings) if given]
+
+
+def own_files() -> OwnFiles:
+    if "own files" not in st.session_state:
+        st.session_state["own files"] = OwnFiles()
+    return st.session_state["own files"]
+
+
+def draw() -> Inventory | None:
+    files = own_files()
+    ways = [way for way in _WAYS if way != "path" or hosting.may_name_folders()]
+    way = st.segmented_control(
+        "Where are the files?",
+        ways,
+        format_func=_WAYS.__getitem__,
+        default="files",
+        required=True,
+        key="way",
+        persist_state="session",
+    )
+    left, right = st.columns([3, 2])
+    with left:
+        if way == "path":
+            _named_path(files)
+        else:
+            about = (
+                "FIF, EDF, BDF, BrainVision, EEGLAB, GDF, BIDS, CND, npy, npz, mat or CSV, and the "
+                f"audio that was played. Up to {limits.FILE_COUNT:,} files."
+            )
+            several = "directory" if way == "folder" else True
+            _take(
+                files,
+                files.recordings,
+                "Recordings and audio",
+                way,
+                accept_multiple_files=several,
+                help=about,
+            )
+    with right:
+        about = "Only needed for stimulus files that are not recognised among the recordings."
+        _take(
+            files,
+            files.stimuli,
+            "Stimulus features (optional)",
+            "stimuli",
+            accept_multiple_files=True,
+            help=about,
+        )
+    for message in files.refused:
+        st.error(plain(message), icon=":material/error:")
+    if files.recordings.names or files.stimuli.names or files.path:
+        _listing(files)
+    return _inventory(files) if files.inputs else None
+
+
+def _take(files: OwnFiles, workspace: Workspace, label: str, name: str, **options: object) -> None:
+    for index, (file_name, content) in enumerate(uploads.take(label, name, **options)):
+        if index == 0:
+            files.refused.clear()
+        files.changes += 1
+        try:
+            workspace.add(file_name, content)
+        except InputError as error:
+            files.refused.append(str(error))
+
+
+def _named_path(files: OwnFiles) -> None:
+    label = (
+        "A folder inside the one this server shares"
+        if hosting.serving_others()
+        else "A folder, zip or file"
+    )
+    with st.form("path", border=False):
+        text = st.text_input(label, help="Read where it lies, so nothing is uploaded or copied.")
+        if st.form_submit_button("Look there"):
+            files.refused.clear()
+            try:
+                files.path = hosting.readable_path(text)
+                files.changes += 1
+            except InputError as error:
+                files.refused.append(str(error))
+
+
+def _listing(files: OwnFiles) -> None:
+    def remove() -> None:
+        for name in st.session_state["removed"]:
+            files.recordings.remove(name)
+            files.stimuli.remove(name)
+        st.session_state["removed"] = []
+        files.changes += 1
+
+    def start_again() -> None:
+        for workspace in (files.recordings, files.stimuli, files.montages):
+            workspace.close()
+        st.session_state["own files"] = OwnFiles(changes=files.changes + 1)
+
+    names = [*files.recordings.names, *files.stimuli.names]
+    with st.container(horizontal=True, vertical_alignment="center"):
+        where = f" and {plain(files.path.name)}" if files.path else ""
+        st.caption(f"{len(names)} uploaded file(s){where}", width="content")
+        if names:
+            with st.popover("Remove some", type="tertiary"):
+                st.multiselect("Files to remove", names, key="removed", on_change=remove, width=400)
+        st.button("Start again", type="tertiary", icon=":material/delete:", on_click=start_again)
+
+
+def _inventory(files: OwnFiles) -> Inventory:
+    if files.scanned is None or files.scanned[0] != files.changes:
+        who, inputs, changes = visitor(), files.inputs, files.changes
+        stimulus = files.stimuli if files.stimuli.names else None
+        within = hosting.hosted_folder() if hosting.serving_others() else None
+        cache = cache_for(files)
+        who.start(
+            "scan",
+            (who.token, "scan", changes),
+            lambda: scan(inputs, stimulus, within=within, cache=cache),
+            jobs.FILES,
+        )
+        files.scanned = changes, waiting.wait("scan", "Reading the headers")
+    return files.scanned[1]
+
+
+def cache_for(files: OwnFiles) -> Path | bool:
+    """What is made of uploads goes when they go; the user's own folders use the lasting cache."""
+    private = files.recordings.names or files.stimuli.names or hosting.serving_others()
+    return files.recordings.cache if private else True

@@ -1,0 +1,115 @@
+"""Starting, following and stopping an experiment."""
+
+from contextlib import closing
+from pathlib import Path
+
+import streamlit as st
+
+from sigcca.analysis.cost import duration_text
+from sigcca.dataset import Dataset
+from sigcca.experiments.folder import MANIFEST, Folder, usual_path
+from sigcca.experiments.plan import Plan, expected_seconds
+from sigcca.experiments.runner import run
+from sigcca.progress import checkpoint
+from sigcca.ui import caches, hosting, jobs, waiting, widgets
+from sigcca.ui.experiments import results
+from sigcca.ui.experiments.sidebar import Request
+from sigcca.ui.text import plain
+from sigcca.ui.visitor import visitor
+
+_SLOT = "experiment"
+_REFRESH_SECONDS = 1.5
+
+
+def offer(data: Dataset, request: Request) -> None:
+    who, plan = visitor(), request.plan
+    if _SLOT in who.jobs:
+        return
+    path = _path(plan)
+    begun = (path / MANIFEST).exists()
+    known: Folder | None = st.session_state.get("begun")
+    if begun and (known is None or known.path != path):
+        known = st.session_state["begun"] = st.session_state["experiment"] = Folder.open(path)
+    remaining = known.remaining() if begun and known else plan.tasks
+    amounts = ", ".join(f"{plan.amount(level):.3g}" for level in plan.levels)
+    draws = (
+        f"up to {plan.draws} group(s) × {plan.folds} folds"
+        if plan.kind == "group"
+        else f"{plan.draws} draws"
+    )
+    left = (
+        f"About **{duration_text(expected_seconds(plan, data, remaining))}**."
+        if remaining
+        else "**Done.**"
+    )
+    with st.container(horizontal=True, vertical_alignment="center", border=True, key="plan"):
+        badge = widgets.simulated_badge(data.simulated)
+        st.markdown(
+            f"{badge} {plan.title} at {amounts} {plan.unit}, with {draws} each. {left}",
+            width="stretch",
+        )
+        if remaining and st.button(
+            "Resume" if begun else "Start", type="primary", icon=":material/play_arrow:"
+        ):
+            folder = st.session_state["begun"] = st.session_state["experiment"] = Folder.begin(
+                path, plan
+            )
+            who.start(
+                _SLOT, (who.token, path), lambda: _work(data, folder, request), jobs.EXPERIMENTS
+            )
+            st.rerun()
+
+
+def show() -> None:
+    who = visitor()
+    if _SLOT in who.jobs and not who.jobs[_SLOT].finished.is_set():
+        _follow()
+        return
+    if job := who.jobs.pop(_SLOT, None):
+        try:
+            job.outcome()
+        except Exception as error:
+            st.session_state["problem"] = widgets.explained(error)
+        st.rerun()
+    if (folder := st.session_state.get("experiment")) is None:
+        st.caption(
+            "The methods are fitted again and again, on random training sets or groups, and tested "
+            "on trials that they have not seen. Curves fill in here as results arrive; you can "
+            "visit other pages meanwhile."
+        )
+        return
+    results.draw(folder, running=False)
+    if not hosting.serving_others():
+        st.caption(f"The results are in {plain(folder.path)}")
+
+
+@st.fragment(run_every=_REFRESH_SECONDS)
+def _follow() -> None:
+    job = visitor().jobs.get(_SLOT)
+    if job is None or job.finished.is_set():
+        st.rerun()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.progress(*waiting.progress_of(job, "The experiment"))
+        st.button(
+            "Stop",
+            icon=":material/stop:",
+            on_click=waiting.stop,
+            args=(_SLOT,),
+            help="Keeps what it has.",
+        )
+    with widgets.reporting():
+        results.draw(st.session_state["begun"], running=True)
+
+
+def _path(plan: Plan) -> Path:
+    return (visitor().folder if hosting.serving_others() else Path.cwd()) / usual_path(plan)
+
+
+def _work(data: Dataset, folder: Folder, request: Request) -> None:
+    total, done = len(folder.plan.tasks), len(folder.finished())
+    _, workers, scheduler = request
+    with closing(
+        run(data, folder, workers=workers, scheduler=scheduler, reuse=caches.PRODUCTS)
+    ) as tasks:
+        for count, _ in enumerate(tasks, done + 1):
+            checkpoint(f"{count} of {total} tasks", count / total)

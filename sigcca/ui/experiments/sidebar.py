@@ -1,0 +1,99 @@
+"""The Experiments page's controls."""
+
+import os
+from typing import NamedTuple
+
+import streamlit as st
+
+from sigcca.dataset import Dataset
+from sigcca.errors import InputError
+from sigcca.experiments.plan import KINDS, MOST_DRAWS, PRESETS, Plan, make_plan
+from sigcca.ui import controls, hosting
+from sigcca.ui.visitor import visitor
+from sigcca.ui.widgets import KEPT
+
+_KINDS = {"training": "Training duration", "group": "Group size"}
+_PRESETS = {"quick": "Quick", "paper": "The paper's"}
+
+
+class Request(NamedTuple):
+    plan: Plan
+    workers: int | None
+    scheduler: str | None
+
+
+def draw(data: Dataset) -> Request:
+    with st.sidebar:
+        controls.dataset_link(data)
+        kind = st.radio(
+            "ISC against",
+            KINDS,
+            format_func=_KINDS.__getitem__,
+            key="kind",
+            **KEPT,
+            help="Random draws of training trials with everyone, or random groups with 5-fold "
+            "cross-validation. All methods get the same splits.",
+        )
+        preset = st.radio(
+            "Preset",
+            PRESETS,
+            format_func=_PRESETS.__getitem__,
+            key="preset",
+            horizontal=True,
+            **KEPT,
+            help="Quick takes about a minute on small data. The paper's has 50 draws an amount, or "
+            "25 groups a size.",
+        )
+        controls.methods()
+        controls.lags(data)
+        workers = scheduler = None
+        with st.expander("Amounts, draws and workers"):
+            text = st.text_input(
+                "Minutes" if kind == "training" else "Group sizes",
+                placeholder="The preset's",
+                key=f"amounts_{kind}",
+                help="Numbers with commas between, such as 2, 3, 5.",
+                **KEPT,
+            )
+            draws = st.number_input(
+                "Draws",
+                1,
+                MOST_DRAWS,
+                None,
+                placeholder="The preset's",
+                key="draws",
+                **KEPT,
+                help="Random training sets an amount, or groups a size.",
+            )
+            if hosting.may_use_cluster():
+                workers = st.number_input(
+                    "Local workers",
+                    1,
+                    os.cpu_count(),
+                    None,
+                    placeholder="None",
+                    key="workers",
+                    **KEPT,
+                    help="Dask processes on this machine. The results are the same.",
+                )
+                scheduler = st.text_input(
+                    "Dask scheduler",
+                    placeholder="tcp://host:8786",
+                    key="scheduler",
+                    **KEPT,
+                    help="Sends the data to that cluster. Use only one that you trust.",
+                ).strip()
+    # An experiment always validates ρ and λ, whatever Explore's sliders say.
+    settings = visitor().settings.replace(rho=None, pooling=None)
+    return Request(
+        make_plan(kind, data, settings, preset, _amounts(text), draws), workers, scheduler or None
+    )
+
+
+def _amounts(text: str) -> list[float] | None:
+    try:
+        return [float(part) for part in text.replace(",", " ").split()] or None
+    except ValueError:
+        raise InputError(
+            f"The amounts must be numbers with commas between, not {text!r}."
+        ) from None

@@ -1,0 +1,146 @@
+"""Gets Explore its result: at once from a fit at hand, or through the queue."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+
+import streamlit as st
+
+from sigcca.analysis.cost import duration_text, seconds_for
+from sigcca.analysis.fit import Fit, fit_settings
+from sigcca.analysis.result import Result
+from sigcca.dataset import Dataset
+from sigcca.evaluation.paper_line import line_settings, paper_line
+from sigcca.evaluation.splits import fixed_split
+from sigcca.settings import Settings
+from sigcca.ui import caches, jobs, source, waiting
+from sigcca.ui.visitor import visitor
+
+_SLOT = "fit"
+_LABEL = "Fitting"
+
+
+def fit_key(data: Dataset, settings: Settings, owner: str | None) -> Hashable:
+    return owner, data.digest, fit_settings(settings)
+
+
+def compute(data: Dataset, settings: Settings, owner: str | None) -> Result:
+    key = fit_key(data, settings, owner)
+    fit = caches.FITS.get(key, lambda: Fit(data, settings, caches.PRODUCTS))
+    try:
+        return fit.result(settings)
+    finally:
+        caches.FITS.put(key, fit)
+
+
+def bring_up_to_date(data: Dataset, pressed: bool) -> bool:
+    """Sets the visitor's `shown` where that is quick. True if a long fit is under way instead."""
+    who = visitor()
+    settings, owner = who.settings, source.owner(who.settings)
+    key = (fit_key(data, settings, owner), settings)
+    if not who.awaits(_SLOT, key):
+        who.stop(_SLOT)
+    if who.shown and who.shown.settings == settings and who.shown.about.digest == data.digest:
+        if pressed:
+            st.toast("The result is up to date.", icon=":material/check:")
+        return False
+
+    fit = caches.FITS.peek(key[0])
+    if fit is not None and fit.is_ready(settings):
+        who.shown = compute(data, settings, owner)
+        return False
+    seconds = seconds_for(data, len(fixed_split(data, settings).train), settings)
+    lane = waiting.lane_for(seconds)
+    unseen = who.shown is None or who.shown.about.digest != data.digest
+    wanted = pressed or who.awaits(_SLOT, key) or ((unseen or fit) and who.stopped != key)
+    if lane is jobs.HEAVY and not wanted:
+        state = "The result below is out of date." if who.shown else "Nothing is fitted yet."
+        st.warning(
+            f"{state} Press **Fit** to apply the settings (about {duration_text(seconds)}).",
+            icon=":material/update:",
+        )
+        return False
+    who.start(_SLOT, key, lambda: compute(data, settings, owner), lane)
+    if lane is jobs.HEAVY:
+        if who.shown:
+            st.warning("The result below is out of date.", icon=":material/update:")
+        return True
+    who.shown = waiting.wait(_SLOT, _LABEL)
+    return False
+
+
+def finish_long_fit(where: object) -> None:
+    who = visitor()
+    who.stopped = who.jobs[_SLOT].key  # Should it fail, it must not start again by itself.
+    who.shown = waiting.wait(_SLOT, _LABEL, stoppable=True, where=where)
+    who.stopped = None
+    st.rerun()
+
+
+def prepare_later_components(data: Dataset) -> None:
+    """While the server has nothing else to do, get ready for the Q slider."""
+    who = visitor()
+    settings = who.settings
+    key = fit_key(data, settings, source.owner(settings))
+    fit = caches.FITS.peek(key)
+    if fit is None or [fit.is_ready(settings.replace(n_components=q)) for q in (1, 2)] != [
+        True,
+        False,
+    ]:
+        return
+    if (job := who.jobs.get("later")) and job.finished.is_set():
+        who.stop("later")
+    who.start(
+        "later", (key, settings.pooling), lambda: fit.prepare_later_components(settings), jobs.IDLE
+    )
+
+
+def with_paper_line(result: Result, data: Dataset | None) -> Result:
+    """`data` is None where the result is not that of the data at hand."""
+    if result.paper_line is not None or data is None:
+        return result
+    settings = result.settings
+    seconds = 5 * seconds_for(data, round(0.8 * data.n_trials), settings.replace(methods=["gcca"]))
+    line = waiting.on_request(
+        caches.SMALL,
+        _line_key(result),
+        lambda: paper_line(data, settings, caches.PRODUCTS),
+        "Compute the paper's line",
+        seconds,
+    )
+    return replace(result, paper_line=line)
+
+
+def with_decoding(result: Result, data: Dataset | None) -> Result:
+    if result.decoding is not None or data is None or data.stimulus is None:
+        return result
+    settings, key = result.settings, fit_key(data, result.settings, source.owner(result.settings))
+    found = waiting.on_request(
+        caches.SMALL,
+        _decoding_key(result),
+        lambda: (caches.FITS.peek(key) or Fit(data, settings)).decoding(result),
+        "Decode the stimulus",
+        2 * seconds_for(data, data.n_trials, settings.replace(methods=["sigcca"])),
+    )
+    return replace(result, decoding=found)
+
+
+def with_what_is_known(result: Result) -> Result:
+    """With the paper's line and the decoding, if they have been computed."""
+    return replace(
+        result,
+        paper_line=result.paper_line or caches.SMALL.peek(_line_key(result)),
+        decoding=result.decoding or caches.SMALL.peek(_decoding_key(result)),
+    )
+
+
+def _line_key(result: Result) -> Hashable:
+    return (
+        source.owner(result.settings),
+        "line",
+        result.about.digest,
+        line_settings(result.settings),
+    )
+
+
+def _decoding_key(result: Result) -> Hashable:
+    return source.owner(result.settings), "decoding", result.about.digest, result.settings

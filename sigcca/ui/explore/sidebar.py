@@ -1,0 +1,174 @@
+"""Explore's controls."""
+
+from collections.abc import Callable, Sequence
+
+import streamlit as st
+
+from sigcca.analysis.slider import SLIDER_COMPONENTS, SLIDER_RHOS
+from sigcca.analysis.verdict import rho_text
+from sigcca.dataset import Dataset
+from sigcca.errors import InputError
+from sigcca.evaluation.splits import full_split, n_folds
+from sigcca.settings import SHRINKAGES
+from sigcca.ui import controls
+from sigcca.ui.visitor import visitor
+from sigcca.ui.widgets import setting
+
+_AUTOMATIC = -1.0
+_POOLINGS = [step / 20 for step in range(21)]
+_PERMUTATIONS = [1000, 2000, 5000, 10_000, 20_000, 50_000]
+
+
+def draw(data: Dataset) -> bool:
+    """Whether Fit was pressed."""
+    settings = visitor().settings
+    with st.sidebar, st.container(gap="xsmall"):
+        controls.dataset_link(data)
+        _automatic_or(
+            "ρ, the weight of the stimulus",
+            "rho",
+            SLIDER_RHOS,
+            rho_text,
+            "How hard the stimulus pulls on the shared signal. 0 is GCCA; *auto* takes what does "
+            "best on the validation trials.",
+            disabled=data.stimulus is None,
+        )
+        if "pooled" in settings.methods:
+            _automatic_or(
+                "λ, the pooling",
+                "pooling",
+                _POOLINGS,
+                "{:g}".format,
+                "How far the pooled method pulls the subjects' filters toward their mean. *auto* "
+                "validates it, and also smooths the filters and turns noisy moments down.",
+            )
+        setting(
+            st.select_slider,
+            "Q, the number of components",
+            "n_components",
+            settings.n_components,
+            options=sorted({*range(1, SLIDER_COMPONENTS + 1), settings.n_components}),
+            help="How many shared signals to look for. ρ is chosen on the first.",
+        )
+        _training_duration(data)
+        controls.lags(data)
+        pressed = st.button(
+            "Fit",
+            type="primary",
+            icon=":material/play_arrow:",
+            width="stretch",
+            help="Quick fits follow the sliders by themselves. Longer ones wait for this button.",
+        )
+        st.space("xxsmall")
+        controls.methods()
+        with st.expander("Split, shrinkage and test"):
+            _rare_options(data)
+    return pressed
+
+
+def _automatic_or(
+    label: str,
+    name: str,
+    stops: Sequence[float],
+    text: Callable[[float], str],
+    about: str,
+    disabled: bool = False,
+) -> None:
+    value = getattr(visitor().settings, name)
+    shown = _AUTOMATIC if value is None else value
+    # A link may hold a value between the stops. Labels are what the browser sends back.
+    others = [stop for stop in stops if text(stop) != text(shown)]
+    setting(
+        st.select_slider,
+        label,
+        name,
+        shown,
+        lambda stop: None if stop == _AUTOMATIC else stop,
+        options=sorted({_AUTOMATIC, *others, shown}),
+        format_func=lambda stop: "auto" if stop == _AUTOMATIC else text(stop),
+        help=about,
+        disabled=disabled,
+    )
+
+
+def _training_duration(data: Dataset) -> None:
+    who, seconds = visitor(), data.trial_lengths[0] / data.sfreq
+    try:
+        most = len(full_split(data, who.settings).train)
+    except InputError:
+        most = data.n_trials  # The fit will say what is wrong; the slider stays meanwhile.
+    wanted = who.settings.training_duration
+    count = most if wanted is None else max(1, round(wanted / seconds))
+    if count > most:
+        st.toast(f"Only {most * seconds / 60:.3g} min are left to train on, so all of it is used.")
+        who.change(training_duration=None)
+        count = most
+    if most > 1:
+        digits = 1 if seconds % 6 == 0 else 2 if seconds >= 0.6 else 4
+        setting(
+            st.select_slider,
+            "Training duration (min)",
+            "training_duration",
+            count,
+            lambda trials: trials * seconds,
+            options=range(1, most + 1),
+            format_func=lambda trials: f"{round(trials * seconds / 60, digits):g}",
+            help="How much EEG of each subject the filters learn from. The validation and test "
+            "trials stay the same as it moves.",
+        )
+
+
+def _rare_options(data: Dataset) -> None:
+    settings = visitor().settings
+    for name, label, about in (
+        (
+            "test_share",
+            "Test share (%)",
+            "Of the stimulus segments, held out for every number shown.",
+        ),
+        (
+            "validation_share",
+            "Validation share (%)",
+            "Of the stimulus segments, for choosing ρ and λ.",
+        ),
+    ):
+        shown = round(100 * getattr(settings, name))
+        options = sorted({*range(5, 65, 5), shown})
+        setting(
+            st.select_slider, label, name, shown, lambda p: p / 100, options=options, help=about
+        )
+    setting(
+        st.selectbox,
+        "Fold",
+        "fold",
+        settings.fold,
+        options=sorted({*range(n_folds(data, settings.test_share)), settings.fold}),
+        format_func=lambda fold: str(fold + 1),
+        help="Which stretch of the segments tests. The next stretch validates.",
+    )
+    setting(
+        st.selectbox,
+        "Shrinkage",
+        "shrinkage",
+        settings.shrinkage,
+        options=SHRINKAGES,
+        help="Ledoit-Wolf on all subjects at once (the paper), on each (its journal version), or "
+        "none. Pooling always shrinks each.",
+    )
+    setting(
+        st.selectbox,
+        "Permutations",
+        "n_permutations",
+        settings.n_permutations,
+        options=sorted({*_PERMUTATIONS, settings.n_permutations}),
+        help="More give finer p-values.",
+    )
+    setting(
+        st.number_input,
+        "Seed",
+        "seed",
+        settings.seed,
+        min_value=0,
+        step=1,
+        help="Fixes the draw of training trials and the permutations.",
+    )

@@ -1,0 +1,170 @@
+"""Explore's tabs. Only the open one is computed and sent."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from sigcca.analysis.result import Result
+from sigcca.analysis.verdict import lead
+from sigcca.dataset import Dataset
+from sigcca.export.tables import decoding_table
+from sigcca.plots import gallery
+from sigcca.plots.view import View
+from sigcca.ui import widgets
+from sigcca.ui.explore import fitting, take_away
+
+_ALL = -1
+
+
+def draw(result: Result, data: Dataset | None) -> str:
+    """Returns the open tab's name. `data` is None for a saved or outdated result."""
+    wanted = st.session_state.get("last view") or st.query_params.get("view")
+    tabs = st.tabs(
+        list(_TABS),
+        default=wanted if wanted in _TABS and "view" not in st.session_state else None,
+        key="view",
+        on_change="rerun",
+    )
+    for name, tab in zip(_TABS, tabs, strict=True):
+        if tab.open:
+            st.session_state["last view"] = name
+            with tab, widgets.reporting():
+                _TABS[name](result, data)
+    return str(st.session_state["last view"])
+
+
+def _show(name: str, result: Result, view: View, about: str = "") -> None:
+    exhibit = gallery.GALLERY[name]
+    st.markdown(f"**{exhibit.title}**{about}")
+    widgets.chart(gallery.draw(name, result, view), name, exhibit.caption)
+
+
+def _pick(
+    label: str, name: str, options: Sequence[Any], text: Callable[[Any], str], usual: Any
+) -> Any:
+    """A choice of what to look at, which lasts while the result offers it."""
+    key = f"view_{name}"
+    if st.session_state.get(key) not in options:
+        st.session_state[key] = usual
+    if len(options) > 1:
+        st.selectbox(label, options, key=key, format_func=text, width=200, persist_state="session")
+    return st.session_state[key]
+
+
+def _view(result: Result, *parts: str) -> View:
+    model, subjects, trials = lead(result).model, result.about.subjects, result.test_trial_names
+    sfreq, duration = result.about.sfreq, result.about.trial_duration
+    windows = [duration / share for share in (10, 4, 2) if duration * sfreq / share >= 4] or [
+        duration
+    ]
+    choices: dict[str, tuple[str, Sequence[Any], Callable[[Any], str], Any]] = {
+        "component": ("Component", range(len(model.eigenvalues)), lambda q: str(q + 1), 0),
+        "method": (
+            "Method",
+            list(result.methods),
+            lambda k: result.methods[k].method.label,
+            lead(result).key,
+        ),
+        "trial": ("Test trial", range(len(trials)), lambda t: f"{t + 1}: {trials[t]}", 0),
+        "window": ("Window", windows, "{:.3g} s".format, windows[len(windows) // 2]),
+        "lag": (
+            "Lag",
+            model.lags,
+            lambda lag: f"{1000 * lag / sfreq:.0f} ms",
+            min(model.lags, key=abs),
+        ),
+        "subject": (
+            "Subject",
+            range(_ALL, len(subjects)),
+            lambda k: "All, at one lag" if k == _ALL else subjects[k],
+            _ALL,
+        ),
+    }
+    parts = tuple(part for part in ("component", *parts) if len(choices[part][1]) > 1)
+    with st.container(horizontal=True):
+        view = View(**{part: _pick(choices[part][0], part, *choices[part][1:]) for part in parts})
+    return replace(view, subject=None) if view.subject == _ALL else view
+
+
+def _isc(result: Result, data: Dataset | None) -> None:
+    names = [n for n in ("isc_against_rho", "isc_by_component") if n in gallery.exhibits(result)]
+    for column, name in zip(st.columns([3, 2][: len(names)], gap="medium"), names, strict=True):
+        with column:
+            _show(name, result, View())
+
+
+def _trials(result: Result, data: Dataset | None) -> None:
+    view = _view(result, "trial", "window")
+    left, right = st.columns(2, gap="medium")
+    with right:
+        _show("isc_over_time", result, view)
+    with left:
+        _show("isc_by_trial", fitting.with_paper_line(result, data), view)
+
+
+def _subjects(result: Result, data: Dataset | None) -> None:
+    view = _view(result)
+    _show("isc_by_subject", result, view)
+    _show("subject_pairs", result, view)
+
+
+def _maps(result: Result, data: Dataset | None) -> None:
+    view = _view(result, "lag", "subject", "method")
+    if not result.about.positions:
+        st.caption(
+            "The channels have no positions, so maps are bar charts. Choose a montage on Data."
+        )
+    _show("group_pattern", result, view)
+    whose = f" of {view.chosen(result).method.label}" if view.subject is None else " across lags"
+    _show("patterns", result, view, whose)
+    _show("filters", result, view, whose)
+
+
+def _signals(result: Result, data: Dataset | None) -> None:
+    view = _view(result, "trial", "method")
+    _show("shared_signal", result, view)
+    if "stimulus_filter" in gallery.exhibits(result):
+        _show("stimulus_filter", result, view)
+    elif result.stimulus is not None:
+        st.caption("At ρ = 0 there is no stimulus filter. Move ρ above 0 to see one.")
+
+
+def _chance(result: Result, data: Dataset | None) -> None:
+    view = _view(result, "method")
+    left, right = st.columns([3, 2], gap="medium")
+    with left:
+        _show("null_distribution", result, view)
+        st.caption(lead(result).significance.note)
+    with right:
+        _show("split", result, view)
+
+
+def _decoding(result: Result, data: Dataset | None) -> None:
+    result = fitting.with_decoding(result, data)
+    if result.decoding:
+        _show("decoding", result, View())
+        figures = st.column_config.NumberColumn(format="%.4f")
+        formats = dict.fromkeys(("correlation", "threshold", "p_value"), figures)
+        st.dataframe(decoding_table(result), hide_index=True, column_config=formats)
+    elif result.stimulus is None:
+        st.info(
+            "Decoding reconstructs the stimulus, and this data has none.", icon=":material/info:"
+        )
+    elif data is None:
+        st.info(
+            "Decoding needs this result's recordings, which are not loaded.", icon=":material/info:"
+        )
+
+
+_TABS: dict[str, Callable[[Result, Dataset | None], None]] = {
+    "ISC": _isc,
+    "Trials": _trials,
+    "Subjects": _subjects,
+    "Head maps": _maps,
+    "Signals": _signals,
+    "Chance": _chance,
+    "Decoding": _decoding,
+    "Take away": take_away.draw,
+}

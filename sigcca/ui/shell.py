@@ -1,0 +1,67 @@
+"""What surrounds every page: navigation, the link in the address bar, and error messages."""
+
+from contextvars import ContextVar
+
+import streamlit as st
+
+from sigcca.export import link
+from sigcca.locations import APP_FOLDER, ASSETS
+from sigcca.ui import widgets
+from sigcca.ui.visitor import visitor
+
+_PAGES = {
+    "data": (
+        ":material/database:",
+        "Choose a dataset or bring your own recordings, and check them.",
+    ),
+    "explore": (":material/ssid_chart:", "Fit the methods, and read ISC, maps and thresholds."),
+    "experiments": (":material/experiment:", "How many minutes and subjects does it take?"),
+    "learn": (":material/school:", "Six short lessons."),
+}
+
+_inside = ContextVar("inside", default=False)
+
+
+def page_path(name: str) -> str:
+    return str(APP_FOLDER / "pages" / f"{name}.py")
+
+
+def run() -> None:
+    st.set_page_config(page_icon=":material/neurology:", layout="wide")
+    st.logo(str(ASSETS / "logo.svg"), size="large")
+    pages = [
+        st.Page(page_path(name), title=name.title(), icon=icon, help=about)
+        for name, (icon, about) in _PAGES.items()
+    ]
+    # A default page has no address of its own, and links to Explore need one.
+    home = st.Page(_home, title="sigcca", default=True, visibility="hidden")
+    page = st.navigation([home, *pages], position="top")
+    visitor()
+    notice = st.empty()
+    if page is not home and (message := st.session_state.pop("problem", None)):
+        with notice:
+            widgets.problem(message)
+    _inside.set(True)
+    try:
+        with widgets.reporting():
+            page.run()
+    finally:
+        _inside.set(False)
+
+
+def enter() -> None:
+    """The first line of every page. On a fresh server a link to a page skips app.py."""
+    if not _inside.get():
+        run()
+        st.stop()
+
+
+def show_link(**extra: str) -> None:
+    """Make the address hold the analysis, and `extra` for what the page shows of it."""
+    query = {**link.to_query(visitor().settings), **extra}
+    if query != st.query_params.to_dict():
+        st.query_params.from_dict(query)
+
+
+def _home() -> None:
+    st.switch_page(page_path("explore"), query_params=st.query_params.to_dict())

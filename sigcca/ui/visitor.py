@@ -1,0 +1,118 @@
+"""Everything that belongs to one browser tab, and is cleared away when it has gone."""
+
+import shutil
+import tempfile
+import threading
+import uuid
+import weakref
+from collections.abc import Callable, Hashable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from sigcca import datasets
+from sigcca.analysis.result import Result
+from sigcca.dataset import Dataset
+from sigcca.datasets.catalogue import default_dataset
+from sigcca.errors import InputError
+from sigcca.export import link
+from sigcca.settings import Settings
+from sigcca.ui import caches
+from sigcca.ui.jobs import Job, Lane
+
+
+class Visitor:
+    """settings   what the controls say
+    own_data   the user's recordings as loaded; analysed while `settings.dataset` is None
+    own_code   Python that loads them again, for the exported script
+    shown      the last good result
+    opened     a saved analysis, shown in place of `shown`
+    stopped    the key of the job that was last stopped, which must not start again by itself
+    """
+
+    def __init__(self, settings: Settings) -> None:
+        self.token = uuid.uuid4().hex
+        self.settings = settings
+        self.own_data: Dataset | None = None
+        self.own_code = ""
+        self.shown: Result | None = None
+        self.opened: Result | None = None
+        self.stopped: Hashable = None
+        self.jobs: dict[str, Job] = {}
+        self._set_aside: dict[str | None, Settings] = {}
+        self._clean_ups: list[Callable[[], Any]] = [partial(caches.forget, self.token)]
+        self._folder: Path | None = None
+        weakref.finalize(self, _leave, self.token, self.jobs, self._clean_ups)
+
+    @property
+    def folder(self) -> Path:
+        """A temporary folder of this visitor's own."""
+        if self._folder is None:
+            self._folder = Path(tempfile.mkdtemp(prefix="sigcca-"))
+            self._clean_ups.append(partial(shutil.rmtree, self._folder, ignore_errors=True))
+        return self._folder
+
+    def change(self, **changes: Any) -> None:
+        self.settings = self.settings.replace(**changes)
+
+    def switch_to(self, dataset: str | None) -> None:
+        """Each dataset keeps the settings it was left with."""
+        self._set_aside[self.settings.dataset] = self.settings
+        self.settings = self._set_aside.get(dataset, self.usual(dataset))
+
+    @staticmethod
+    def usual(dataset: str | None) -> Settings:
+        return Settings() if dataset is None else datasets.defaults(dataset)
+
+    def adopt(self, data: Dataset, code: str, settings: Settings) -> None:
+        """Analyse these recordings from now on, in place of any earlier ones."""
+        self.switch_to(None)
+        caches.forget(self.token)
+        self.own_data, self.own_code, self.settings = data, code, settings
+
+    def start(self, slot: str, key: Hashable, work: Callable[[], Any], lane: Lane) -> Job:
+        """The job for `key`, in place of whatever this visitor was waiting for in `slot`."""
+        if not self.awaits(slot, key):
+            self.stop(slot)
+            self.jobs[slot] = lane.submit(key, work, self.token)
+        return self.jobs[slot]
+
+    def awaits(self, slot: str, key: Hashable) -> bool:
+        return slot in self.jobs and self.jobs[slot].key == key
+
+    def stop(self, slot: str) -> None:
+        if job := self.jobs.pop(slot, None):
+            job.lane.release(job, self.token)
+
+
+def visitor() -> Visitor:
+    """This session's; a new one starts from the link that it came by."""
+    if "visitor" not in st.session_state:
+        try:
+            settings = link.from_query(st.query_params.to_dict(), default_dataset())
+        except InputError as error:
+            settings = datasets.defaults(default_dataset())
+            st.session_state["problem"] = (
+                f"This link is damaged, so the defaults are shown. {error}"
+            )
+        st.session_state["visitor"] = Visitor(settings)
+    return st.session_state["visitor"]
+
+
+def _leave(token: str, jobs: dict[str, Job], clean_ups: list[Callable[[], Any]]) -> None:
+    def clear() -> None:
+        for job in list(jobs.values()):
+            job.lane.release(job, token)
+        for job in list(jobs.values()):
+            # A stopped job may still be writing into the folder that is about to go.
+            job.finished.wait(0 if job.owners else 30)
+        for clean_up in clean_ups:
+            clean_up()
+
+    # The collector may call this from inside a cache's or a lane's lock.
+    if threading.main_thread().is_alive():
+        threading.Thread(target=clear).start()
+    else:
+        clear()

@@ -1,0 +1,82 @@
+"""Waiting for a background job on the page: progress, the place in the queue, and Stop."""
+
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from sigcca.analysis.cost import duration_text
+from sigcca.cache import ByteCache
+from sigcca.ui import jobs
+from sigcca.ui.text import plain
+from sigcca.ui.visitor import visitor
+
+T = TypeVar("T")
+
+# What takes longer than this waits for a click, and queues with the other heavy work.
+HEAVY_SECONDS = 2.0
+_POLL_SECONDS = 0.25
+
+
+def lane_for(seconds: float) -> jobs.Lane:
+    return jobs.HEAVY if seconds > HEAVY_SECONDS else jobs.LIGHT
+
+
+def wait(slot: str, label: str, *, stoppable: bool = False, where: Any = None) -> Any:
+    """The outcome of the visitor's job in `slot`. A rerun interrupts the wait, not the job."""
+    who = visitor()
+    job = who.jobs[slot]
+    place = (where or st).empty()
+    if not job.finished.wait(_POLL_SECONDS):
+        row = place.container(horizontal=True, vertical_alignment="bottom")
+        bar = row.empty()
+        bar.progress(*progress_of(job, label))
+        if stoppable:
+            row.button(
+                "Stop", icon=":material/stop:", key=f"stop {slot}", on_click=stop, args=(slot,)
+            )
+        while not job.finished.wait(_POLL_SECONDS):
+            bar.progress(*progress_of(job, label))
+        place.empty()
+    if who.jobs.get(slot) is job:
+        del who.jobs[slot]
+    try:
+        return job.outcome()
+    except jobs.Stopped:
+        st.rerun()
+
+
+def progress_of(job: jobs.Job, label: str) -> tuple[float, str]:
+    if ahead := job.lane.ahead_of(job):
+        return 0.0, f"{label}: queued, with {ahead} ahead on this server"
+    return min(max(job.share_done, 0.0), 1.0), plain(job.stage or label) + "…"
+
+
+def stop(slot: str) -> None:
+    who = visitor()
+    if slot in who.jobs:
+        who.stopped = who.jobs[slot].key
+    who.stop(slot)
+
+
+def cached(cache: ByteCache, key: Hashable, work: Callable[[], T], label: str, seconds: float) -> T:
+    """From the cache, or computed now behind a progress bar."""
+    if (found := cache.peek(key)) is not None:
+        return found
+    visitor().start(label, key, lambda: cache.get(key, work), lane_for(seconds))
+    return wait(label, label)
+
+
+def on_request(
+    cache: ByteCache, key: Hashable, work: Callable[[], T], label: str, seconds: float
+) -> T | None:
+    """Like `cached`, but heavy work is offered on a button named `label`, and can be stopped."""
+    if seconds <= HEAVY_SECONDS or cache.peek(key) is not None:
+        return cached(cache, key, work, label, seconds)
+    who, offer = visitor(), st.empty()
+    if not who.awaits(label, key):
+        if not offer.button(f"{label} (about {duration_text(seconds)})", key=f"start {label}"):
+            return None
+        offer.empty()
+        who.start(label, key, lambda: cache.get(key, work), jobs.HEAVY)
+    return wait(label, label, stoppable=True)

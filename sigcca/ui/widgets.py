@@ -1,0 +1,89 @@
+"""Widgets that several pages use."""
+
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import streamlit as st
+
+from sigcca.errors import InputError
+from sigcca.ui.text import plain
+from sigcca.ui.visitor import visitor
+
+# For a widget that holds no setting: its value outlasts a page switch.
+KEPT: dict[str, Any] = {"persist_state": "session"}
+
+_log = logging.getLogger("sigcca")
+
+
+def setting(
+    widget: Callable[..., Any],
+    label: str,
+    name: str,
+    shown: Any,
+    to_setting: Callable[[Any], Any] = lambda value: value,
+    key: str = "",
+    **options: Any,
+) -> None:
+    """A control for one of the Settings, showing `shown`. The settings, not the widget, hold it."""
+    key = f"setting_{name}{key and f'_{key}'}"
+
+    def changed() -> None:
+        try:
+            visitor().change(**{name: to_setting(st.session_state[key])})
+        except InputError as error:
+            st.session_state["problem"] = str(error)
+
+    # Only where it differs: a value sent to the browser would snap a slider back mid-drag.
+    if key not in st.session_state or st.session_state[key] != shown:
+        st.session_state[key] = shown
+    widget(label, key=key, on_change=changed, **options)
+
+
+def chart(figure: Any, name: str, caption: str | None = None) -> None:
+    """`name` is the file name of a download and, with spaces, what a screen reader says."""
+    st.plotly_chart(
+        figure,
+        key=f"chart_{name}",
+        alt=name.replace("_", " "),
+        config={
+            "displaylogo": False,
+            "modeBarButtons": [["toImage", "zoom2d", "pan2d", "resetScale2d"]],
+            "toImageButtonOptions": {"filename": name, "scale": 3},
+        },
+    )
+    if caption:
+        st.caption(caption)
+
+
+def problem(message: object) -> None:
+    st.error(plain(message), icon=":material/error:")
+
+
+def simulated_badge(simulated: bool) -> str:
+    return ":orange-badge[:material/science: Simulated data]" if simulated else ""
+
+
+def explained(error: Exception) -> str:
+    """What to tell the visitor. Tracebacks go to the server's log alone."""
+    if isinstance(error, InputError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "The server ran out of memory. Use fewer subjects or lags, or a lower rate."
+    _log.error("A page failed", exc_info=error)
+    if isinstance(error, OSError):
+        return f"The server could not read or write a file ({error.strerror}). Nothing is lost."
+    return (
+        f"sigcca failed here ({type(error).__name__}), which is a fault of its own. Your settings "
+        "and data are kept; the server's log has the details."
+    )
+
+
+@contextmanager
+def reporting() -> Iterator[None]:
+    """Shows what goes wrong inside as a message, and lets the page go on."""
+    try:
+        yield
+    except Exception as error:
+        problem(explained(error))
