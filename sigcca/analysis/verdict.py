@@ -27,8 +27,8 @@ class Difference:
 
     def __str__(self) -> str:
         if np.isinf(self.margin):
-            return f"{self.mean:+.3f} on a single test trial"
-        return f"{self.mean:+.3f} ± {self.margin:.3f}, 95% interval over test trials"
+            return f"{self.mean:+.3f}"
+        return f"{self.mean:+.3f} ± {self.margin:.3f}"
 
 
 def p_text(p_value: float) -> str:
@@ -110,5 +110,8 @@ def _stimulus_help(result: Result) -> str:
     if abs(difference.mean) <= difference.margin or abs(difference.mean) < 5e-4:
         effect = "made no clear difference"
     else:
-        effect = "helped" if difference.mean > 0 else "hurt"
-    return f"The stimulus {effect} against {blind.method.label} ({difference})."
+        effect = "helped" if difference.mean > 0 else "did not help"
+    basis = "one test trial" if np.isinf(difference.margin) else "95% interval over test trials"
+    return (
+        f"On this split the stimulus {effect}: {difference} against {blind.method.label} ({basis})."
+    )

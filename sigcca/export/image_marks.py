@@ -24,9 +24,8 @@ _MARKERS = {
     "triangle-down": "v",
     "triangle-up": "^",
     "x": "X",
-    "x-thin": "x",
     "star": "*",
-    "line-ew": "_",
+    "diamond-wide": "D",
 }
 _VERBS = {"M": Path.MOVETO, "L": Path.LINETO, "C": Path.CURVE4}
 _POINTS_A_PIXEL = 0.75
@@ -82,14 +81,14 @@ def draw_colour_bar(page: Figure, figure: go.Figure) -> None:
 
 
 def _scatter(axes: Axes, trace: Any, x: np.ndarray, y: np.ndarray, label: str | None) -> None:
-    if np.isnan(y).all():
-        return
     if trace.fill:
         axes.fill(x, y, color=_colour(trace.fillcolor), linewidth=0)
     mode, marker = trace.mode or "lines", trace.marker
     if mode == "none":
         return
-    colour = _colour(trace.line.color or marker.color or marker.line.color)
+    colour = _colour(
+        trace.line.color or (marker.color if isinstance(marker.color, str) else "none")
+    )
     symbol = marker.symbol or "circle"
     axes.plot(
         x,
@@ -99,10 +98,21 @@ def _scatter(axes: Axes, trace: Any, x: np.ndarray, y: np.ndarray, label: str | 
         linewidth=_POINTS_A_PIXEL * (trace.line.width or 2),
         marker=_MARKERS.get(symbol.removesuffix("-open"), "o") if "markers" in mode else None,
         markersize=_POINTS_A_PIXEL * (marker.size or 6),
+        markeredgecolor=_colour(marker.line.color) if marker.line.color else colour,
         markerfacecolor="none" if symbol.endswith("-open") else colour,
         markeredgewidth=_POINTS_A_PIXEL * (marker.line.width or 1),
         label=label,
     )
+    if "text" in mode:
+        below = "bottom" in trace.textposition
+        place: dict[str, Any] = (
+            {"ha": "left", "va": "top"} if below else {"ha": "center", "va": "bottom"}
+        )
+        for text, at in zip(trace.text, zip(x, y, strict=True), strict=True):
+            offset = (0, -3 if below else 3)
+            axes.annotate(
+                html.unescape(text), at, offset, textcoords="offset points", color="0.3", **place
+            )
 
 
 def _heat_map(axes: Axes, trace: Any, layout: Any) -> None:

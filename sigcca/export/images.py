@@ -91,6 +91,9 @@ def _panel(page: Figure, xaxis: Any, yaxis: Any) -> Axes:
 
 def _apply_axis(axes: Axes, letter: str, spec: Any) -> None:
     axis = getattr(axes, f"{letter}axis")
+    if spec.rangemode == "tozero":
+        axes.update_datalim([(0, 0)], letter == "x", letter == "y")
+        axes.autoscale_view()
     axis.set_label_text(html.unescape(spec.title.text or ""))
     if spec.type == "log":
         axes.set(**{f"{letter}scale": "log"})

@@ -106,22 +106,22 @@ def _run(source: str, spread: int, reach: int) -> Outcome:
     )
 
     loss = together[reach] - curve[reach]
-    notice = f"With lags of ±{x[reach]:.0f} ms the held-out ISC is **{curve[reach]:.2f}**. "
+    notice = f"With lags of ±{x[reach]:.0f} ms the held-out ISC is **{curve[reach]:z.2f}**. "
     if spread == 0:
         notice += "No delay is added, so there is none for the lags to make up for. "
     elif loss > _CLEAR:
         notice += (
-            f"Without the spread it would be {together[reach]:.2f}: the "
+            f"Without the spread it would be {together[reach]:z.2f}: the "
             "responses are still out of step. "
         )
     else:
         notice += (
-            f"Without the spread it would be {together[reach]:.2f}: the filters "
+            f"Without the spread it would be {together[reach]:z.2f}: the filters "
             "have made up for the delays. "
         )
     best = int(np.argmax(curve))
     notice += (
-        f"The best of these windows is ±{x[best]:.0f} ms, at {curve[best]:.2f}. Each "
+        f"The best of these windows is ±{x[best]:.0f} ms, at {curve[best]:z.2f}. Each "
         "further lag is more weights to learn."
     )
     return Outcome(figure, notice, {"curve": curve, "together": together})

@@ -18,6 +18,7 @@ from sigcca.settings import Settings
 from sigcca.solver.estimator import SIGCCA
 
 TRUTH = "#D55E00"
+MATCH = "The group's mean against the true response"
 BLUE = theme.METHOD_STYLES["sigcca"].colour
 ORANGE = theme.METHOD_STYLES["gcca"].colour
 
@@ -65,17 +66,14 @@ class Material:
     def held_out(self, model: SIGCCA) -> float:
         return float(isc(model.transform(self.test))[:, 0].mean())
 
-    def best_possible(self) -> float | None:
-        """The held-out ISC of filters that were regressed on the true response."""
+    def match_with_truth(self, outputs: np.ndarray) -> float:
+        """How well the true response, at whatever delay, accounts for the mean held-out output."""
         if self.sources is None:
-            return None
-        train, test, outputs = list(self.split.train), list(self.split.test), []
-        for view, source in zip(self.data.eeg, self.sources, strict=True):
-            lagged = np.concatenate([np.roll(view, lag, axis=2) for lag in (-1, 0, 1)], axis=1)
-            x = np.hstack(list(lagged[train])).astype(float)
-            weights = np.linalg.lstsq(x @ x.T, x @ source[train].ravel(), rcond=1e-9)[0]
-            outputs.append(weights @ lagged[test])
-        return float(isc(np.array(outputs)[:, :, None]).mean())
+            return np.nan
+        source = self.sources[:, list(self.split.test)].mean(axis=0)
+        delayed = np.array([np.roll(source, lag, axis=1).ravel() for lag in range(-2, 3)]).T
+        mean = outputs[:, :, 0].mean(axis=0).ravel()
+        return float(np.corrcoef(mean, delayed @ np.linalg.lstsq(delayed, mean)[0])[0, 1])
 
 
 def material(source: str, **simulation: Any) -> Material:

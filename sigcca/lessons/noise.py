@@ -18,7 +18,12 @@ def _controls(source: str) -> tuple[Control, ...]:
         return (trial,)
     about = "1 is as weak as in real speech EEG; 0 is no response at all."
     return Control(
-        "response", "Size of the response", (0, 1, 2.5, RESPONSE, 10, 20), 10, about, "{:g}×".format
+        "response",
+        "Size of the response",
+        (0, 1, 2.5, RESPONSE, 10, 20),
+        RESPONSE,
+        about,
+        "{:g}×".format,
     ), trial
 
 
@@ -74,8 +79,8 @@ def _trace(name: str, y: np.ndarray, axis: str, colour: str, width: float, liste
 def _notice(name: str, n_channels: int, channel: float, filter: float) -> str:
     facts = (
         f"On the best single channel, {name}, the subjects correlate at "
-        f"**{channel:.2f}**. A filter "
-        f"over all {n_channels} channels gives **{filter:.2f}**, on trials that it has never seen."
+        f"**{channel:z.2f}**. A filter "
+        f"over all {n_channels} channels gives **{filter:z.2f}**, on trials that it has never seen."
     )
     if filter - channel > _CLEAR_GAIN:
         return (

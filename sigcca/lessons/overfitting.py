@@ -4,7 +4,7 @@ import numpy as np
 
 from sigcca.evaluation.correlation import isc
 from sigcca.lessons.lesson import REAL, Control, Lesson, Outcome, remembered
-from sigcca.lessons.material import BLUE, ORANGE, TRUTH, chosen, level, line, material
+from sigcca.lessons.material import BLUE, MATCH, ORANGE, TRUTH, chosen, line, material
 from sigcca.plots import theme
 
 _SHRINKAGE = {"Off": "none", "On": "joint"}
@@ -42,41 +42,44 @@ def _curves(source: str, shrinkage: str) -> np.ndarray:
     for count in _amounts(source):
         train = group.train(count)
         model = group.estimator(0, shrinkage=_SHRINKAGE[shrinkage]).fit(train)
-        points.append((train.duration, isc(model.transform(train)).mean(), group.held_out(model)))
+        own, new = model.transform(train), model.transform(group.test)
+        points.append(
+            (train.duration, isc(own).mean(), isc(new).mean(), group.match_with_truth(new))
+        )
     return np.array(points).T
 
 
 def _run(source: str, trials: int, shrinkage: str) -> Outcome:
-    seconds, training, held_out = _curves(source, shrinkage)
+    seconds, training, held_out, match = _curves(source, shrinkage)
     at = _amounts(source).index(trials)
     traces = [
-        line("On the training trials", seconds, training, ORANGE, "dot"),
-        line("Held-out", seconds, held_out, BLUE),
+        line("ISC on the training trials", seconds, training, ORANGE, "dot"),
+        line("Held-out ISC", seconds, held_out, BLUE),
         chosen([seconds[at]] * 2, [training[at], held_out[at]]),
     ]
-    if (best := material(source).best_possible()) is not None:
-        traces.append(
-            level("Held-out, had the filters known the true response", seconds, best, TRUTH)
-        )
+    if source != REAL:
+        traces.append(line(MATCH, seconds, match, TRUTH, "dash", mode="lines"))
     axis = {"type": "log", "tickvals": seconds}
-    figure = theme.figure(traces, "Training duration (s)", "ISC of GCCA", xaxis=axis, height=420)
+    figure = theme.figure(
+        traces, "Training duration (s)", "Correlation (GCCA)", xaxis=axis, height=420
+    )
 
     gaps = training - held_out
     notice = (
         f"With {seconds[at]:g} s of training the ISC is "
-        f"**{training[at]:.2f}** on those same trials "
-        f"and **{held_out[at]:.2f}** on new ones. "
+        f"**{training[at]:z.2f}** on those same trials "
+        f"and **{held_out[at]:z.2f}** on new ones. "
     )
     if gaps[at] > _SMALL_GAP:
         notice += "The difference is noise that the filters have lined up by chance. "
     else:
         notice += "The two are close, so little of the fit is noise. "
     notice += (
-        f"The gap goes from {gaps[0]:.2f} at {seconds[0]:g} s to "
-        f"{gaps[-1]:.2f} at {seconds[-1]:g} s. "
+        f"The gap goes from {gaps[0]:z.2f} at {seconds[0]:g} s to "
+        f"{gaps[-1]:z.2f} at {seconds[-1]:g} s. "
         "Only a held-out ISC is evidence."
     )
-    return Outcome(figure, notice, {"training": training, "held_out": held_out, "best": best})
+    return Outcome(figure, notice, {"training": training, "held_out": held_out, "match": match})
 
 
 LESSON = Lesson(

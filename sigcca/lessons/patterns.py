@@ -41,7 +41,7 @@ def _run(source: str, subject: int, shrinkage: str) -> Outcome:
         peak, heaviest = (names[np.abs(values).argmax()] for values in maps.values())
         notice = (
             f"The pattern peaks at **{peak}**, and the filter weights **{heaviest}** most; the two "
-            f"maps correlate at {numbers['alike']:.2f}. "
+            f"maps correlate at {numbers['alike']:z.2f}. "
         )
         if against := [
             name for name, product in zip(names, pattern * weights, strict=True) if product < 0
@@ -60,8 +60,9 @@ def _run(source: str, subject: int, shrinkage: str) -> Outcome:
         }
         numbers |= {title.lower(): _likeness(truth, maps[title]) for title in ("Pattern", "Filter")}
         notice = (
-            f"The pattern correlates with the truth at **{numbers['pattern']:.2f}**, the filter at "
-            f"**{numbers['filter']:.2f}**. "
+            "The pattern correlates with the truth at "
+            f"**{numbers['pattern']:z.2f}**, the filter at "
+            f"**{numbers['filter']:z.2f}**. "
         )
         if numbers["pattern"] - numbers["filter"] > _CLEAR:
             notice += (

@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from sigcca.analysis.verdict import rho_text
+from sigcca.evaluation.correlation import isc
 from sigcca.evaluation.heldout import HeldOut
 from sigcca.evaluation.search import RHOS, Grid, Search
 from sigcca.lessons.lesson import REAL, Control, Lesson, Outcome, remembered
-from sigcca.lessons.material import BLUE, ORANGE, TRUTH, chosen, level, line, material
+from sigcca.lessons.material import BLUE, MATCH, ORANGE, TRUTH, chosen, level, line, material
 from sigcca.plots import theme
 from sigcca.plots.isc import rho_axis, rho_position
 from sigcca.solver.pencil import Recipe
@@ -17,6 +18,7 @@ from sigcca.solver.problem import Problem
 RIGHT, WRONG = "The right one", "A wrong one"
 _AS_GOOD_AS_INFINITE = 1e6
 _CLEAR = 0.01
+_RESPONSE = 4
 
 
 def _controls(source: str) -> tuple[Control, ...]:
@@ -32,36 +34,36 @@ def _controls(source: str) -> tuple[Control, ...]:
 
 @remembered
 def _curve(source: str, stimulus: str) -> np.ndarray:
-    """Held-out ISC along the paper's grid, and then as ρ grows without bound."""
-    group = material(source)
+    """Held-out ISC and match with the truth, along the paper's grid and then far beyond it."""
+    group = material(source, response=_RESPONSE)
     train = group.train(1 if source == REAL else 4)
     if stimulus == WRONG:
         other = group.data.select(trials=np.resize(group.split.validation, train.n_trials).tolist())
         # Backwards, so that it has the same spectrum and cannot repeat anything that was shown.
         train = replace(train, stimulus=tuple(trial[:, ::-1] for trial in other.stimulus or ()))
     problem = Problem(train, group.settings.lags, group.settings.stimulus_lags)
-    test = HeldOut(group.test, problem)
-    # Nothing is chosen here: the search only draws the curve.
-    return Search(problem, Recipe(), Grid((*RHOS, _AS_GOOD_AS_INFINITE)), test).curve(test)
+    rhos = (*RHOS, _AS_GOOD_AS_INFINITE)
+    # Nothing is chosen here: the search is asked for every ρ in turn.
+    search = Search(problem, Recipe(), Grid(rhos), HeldOut(train, problem))
+    outputs = [search.model(rho, 1).transform(group.test) for rho in rhos]
+    return np.array([(isc(z).mean(), group.match_with_truth(z)) for z in outputs]).T
 
 
 def _run(source: str, rho: float, stimulus: str) -> Outcome:
-    *curve, regression = _curve(source, stimulus).tolist()
+    (*curve, regression), match = _curve(source, stimulus).tolist()
     x, now, gcca = list(map(rho_position, RHOS)), curve[RHOS.index(rho)], curve[0]
     traces = [
-        line("SI-GCCA", x, curve, BLUE),
+        line("ISC of SI-GCCA", x, curve, BLUE),
         level("GCCA (ρ = 0)", x, gcca, ORANGE),
         level("Regression on the stimulus (ρ → ∞)", x, regression, theme.STIMULUS, "dot"),
         chosen([rho_position(rho)], [now]),
     ]
-    if (best := material(source).best_possible()) is not None:
-        traces.append(
-            level("Filters that knew the true response, from all training", x, best, TRUTH)
-        )
+    if source != REAL:
+        traces.append(line(MATCH, x, match[:-1], TRUTH, "dash", mode="lines"))
     figure = theme.figure(
         traces,
         "ρ, the weight of the stimulus",
-        "Held-out ISC",
+        "Held-out correlation",
         xaxis=rho_axis(),
         yaxis={"rangemode": "tozero"},
         height=420,
@@ -73,22 +75,22 @@ def _run(source: str, rho: float, stimulus: str) -> Outcome:
         effect = "That is about what GCCA gets without a stimulus."
     elif now < gcca:
         effect = (
-            f"That is below GCCA's {gcca:.2f}: this stimulus pulls the filters away "
+            f"That is below GCCA's {gcca:z.2f}: this stimulus pulls the filters away "
             "from what the subjects share."
         )
     elif stimulus == RIGHT:
         effect = (
-            f"That is above GCCA's {gcca:.2f}: with little data, the stimulus tells "
+            f"That is above GCCA's {gcca:z.2f}: with little data, the stimulus tells "
             "the filters where to look."
         )
     else:
         effect = (
-            f"That is above GCCA's {gcca:.2f}, by luck: this stimulus knows "
+            f"That is above GCCA's {gcca:z.2f}, by luck: this stimulus knows "
             "nothing of the response."
         )
     notice = (
-        f"At ρ = {rho_text(rho)} the held-out ISC is **{now:.2f}**. {effect} As ρ grows the curve "
-        f"levels off at {regression:.2f}, where each filter just follows the filtered stimulus. "
+        f"At ρ = {rho_text(rho)} the held-out ISC is **{now:z.2f}**. {effect} As ρ grows the curve "
+        f"levels off at {regression:z.2f}, where each filter just follows the filtered stimulus. "
         "In a real analysis, validation trials choose ρ."
     )
     return Outcome(figure, notice, {"curve": curve, "regression": regression})

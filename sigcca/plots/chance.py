@@ -43,16 +43,28 @@ def histogram(name: str, null: np.ndarray, colour: str) -> Trace:
 def null_distribution(result: Result, view: View) -> go.Figure:
     q, styles = view.component, theme.METHOD_STYLES
     traces = [
-        histogram(f"{found.method.label}, null", found.significance.null[:, q], styles[key].colour)
+        histogram(found.method.label, found.significance.null[:, q], styles[key].colour)
+        | {"showlegend": False}
         for key, found in result.methods.items()
     ]
-    top = max(float(trace["y"].max()) for trace in traces)
+    top = max(float(np.max(trace["y"])) for trace in traces)
     for key, found in result.methods.items():
-        name = f"{found.method.label}, observed"
+        name = found.method.label
         traces.append(upright(name, found.isc[q], top, styles[key].colour, styles[key].dash))
     chosen = view.chosen(result)
+    labelled = {
+        "mode": "lines+text",
+        "textposition": "top center",
+        "showlegend": False,
+        "cliponaxis": False,
+    }
     name = f"{MEAN_THRESHOLD} ({chosen.method.label})"
-    traces.append(upright(name, chosen.significance.threshold[q], top, theme.THRESHOLD, "dash"))
+    labelled["text"] = ["", name]
+    traces.append(
+        upright(
+            name, chosen.significance.threshold[q], 1.08 * top, theme.THRESHOLD, "dash", **labelled
+        )
+    )
     return theme.figure(traces, "Mean held-out ISC", "Share of permutations (%)")
 
 

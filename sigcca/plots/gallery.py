@@ -28,13 +28,14 @@ GALLERY = {
     "isc_against_rho": Exhibit(
         "ISC against ρ",
         "Dotted curves are the validation trials, which choose ρ. Solid ones are the held-out test "
-        "trials, which choose nothing: a ρ picked from them would flatter the result.",
+        "trials, which choose nothing: a ρ picked from them would flatter the result. "
+        "Automatic pooling averages near-best settings, so its star may lie off its curve.",
         isc.against_rho,
         lambda result: any(found.curve for found in result.methods.values()),
     ),
     "isc_by_component": Exhibit(
         "ISC by component",
-        "Mean ± standard deviation over the test trials, each bar with its own threshold.",
+        "Mean ± standard deviation over the test trials, each bar with the threshold of its mean.",
         isc.by_component,
     ),
     "isc_by_trial": Exhibit(
@@ -81,7 +82,7 @@ GALLERY = {
     ),
     "null_distribution": Exhibit(
         "The null distribution",
-        "The mean ISC when the subjects are put out of step, against the one observed.",
+        "Shaded: the mean ISC when the subjects are put out of step. Upright lines: as observed.",
         chance.null_distribution,
     ),
     "split": Exhibit(

@@ -42,7 +42,7 @@ def against_rho(result: Result, view: View) -> go.Figure:
     marks: list[Trace] = []
     for found in result.methods.values():
         if found.curve is None:
-            name = f"{found.method.label}, test"
+            name = found.method.label
             traces.append(method_line(found.key, name, x=ends, y=[found.isc[0]] * 2, mode="lines"))
         else:
             traces += _rho_curves(found)
@@ -50,12 +50,15 @@ def against_rho(result: Result, view: View) -> go.Figure:
     first = lead(result)
     name = f"{MEAN_THRESHOLD} ({first.method.label})"
     traces.append(level_line(name, first.significance.threshold[0], ends))
+    dotted = {"color": theme.NEUTRAL, "dash": "dot", "width": 1.3}
+    traces.append({"name": "Validation", "x": [None], "y": [None], "mode": "lines", "line": dotted})
     return theme.figure(
         [*traces, *marks],
         "ρ, the weight of the stimulus",
-        "ISC of component 1",
+        "Held-out ISC, component 1",
         xaxis=rho_axis(),
-        height=400,
+        yaxis={"rangemode": "tozero"},
+        height=330,
     )
 
 
@@ -67,13 +70,13 @@ def _rho_curves(found: MethodResult) -> list[Trace]:
         "customdata": list(map(rho_text, curve.rhos)),
         "hovertemplate": "ρ = %{customdata}: %{y:.4f}",
     }
-    faint = {
+    faint: Trace = {
         "line": {"color": style.colour, "dash": "dot", "width": 1.3},
         "marker": {"symbol": f"{style.marker}-open", "color": style.colour, "size": 6},
     }
-    label = found.method.label
+    label, faint["showlegend"] = found.method.label, False
     return [
-        method_line(found.key, f"{label}, test", y=curve.test, **common),
+        method_line(found.key, label, y=curve.test, **common),
         method_line(found.key, f"{label}, validation", y=curve.validation, **common, **faint),
     ]
 
@@ -81,7 +84,7 @@ def _rho_curves(found: MethodResult) -> list[Trace]:
 def _rho_mark(found: MethodResult, by_hand: bool, first: bool) -> Trace:
     return {
         "type": "scatter",
-        "name": "ρ set by hand" if by_hand else "ρ chosen on validation",
+        "name": "ρ set by hand" if by_hand else "ρ chosen",
         "mode": "markers",
         "x": [rho_position(found.model.rho)],
         "y": [found.isc[0]],
@@ -102,14 +105,14 @@ def by_component(result: Result, view: View) -> go.Figure:
     traces = [method_bars(found, x, found.trial_isc) for found in result.methods.values()]
     for index, found in enumerate(result.methods.values()):
         test, first = found.significance, index == 0
-        traces.append(level_ticks(MEAN_THRESHOLD, found.key, x, test.threshold, first))
+        traces.append(level_ticks("5% threshold", found.key, x, test.threshold, first))
         if len(x) > 1:
-            name = "The same, corrected across components"
+            name = "Corrected for Q"
             traces.append(
-                level_ticks(name, found.key, x, test.corrected_threshold, first, "x-thin")
+                level_ticks(name, found.key, x, test.corrected_threshold, first, "triangle-down")
             )
     return theme.figure(
-        traces, "Component", HELD_OUT, xaxis={"type": "category"}, scattermode="group", height=400
+        traces, "Component", HELD_OUT, xaxis={"type": "category"}, scattermode="group", height=330
     )
 
 
@@ -210,5 +213,12 @@ def pairs(result: Result, view: View) -> go.Figure:
         "colorbar": {"title": {"text": "Correlation", "side": "right"}, "thickness": 12},
     }
     return theme.figure(
-        traces, None, None, annotations=titles, coloraxis=scale, height=320, **layout
+        traces,
+        None,
+        None,
+        annotations=titles,
+        coloraxis=scale,
+        margin={"t": 26},
+        height=320,
+        **layout,
     )

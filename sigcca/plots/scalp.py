@@ -51,9 +51,12 @@ def scalp(positions: tuple[Position, ...]) -> Scalp:
     x, y = np.meshgrid(steps, -steps)
     inside = np.hypot(x, y) <= 1
 
+    apart = np.linalg.norm(sensors[:, None] - sensors, axis=2)
+    spacing = np.median(np.sort(apart, axis=1)[:, 1]) / 3
+
     def kernel(x: np.ndarray, y: np.ndarray) -> np.ndarray:
         squares = (x[:, None] - sensors[:, 0]) ** 2 + (y[:, None] - sensors[:, 1]) ** 2
-        return np.column_stack([np.sqrt(squares + 0.5 / count), np.ones(len(x))])
+        return np.column_stack([np.sqrt(squares + spacing**2), np.ones(len(x))])
 
     system = np.vstack([kernel(*sensors.T), [1] * count + [0]])
     weights = kernel(x[inside], y[inside]) @ np.linalg.pinv(system, 1e-8)[:, :count]

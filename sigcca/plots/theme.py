@@ -28,7 +28,6 @@ STIMULUS = "#9A6FD0"
 SIGNAL = "#5F8FA8"
 THRESHOLD = "#858585"
 NEUTRAL = "#858585"
-ON_BARS = "#6B6B6B"
 WARNING = "#D55E00"
 GRID = "rgba(133,133,133,0.2)"
 TRANSPARENT = "rgba(0,0,0,0)"
@@ -60,8 +59,8 @@ def base_layout(x: str | None = None, y: str | None = None, **layout: Any) -> di
         "paper_bgcolor": TRANSPARENT,
         "plot_bgcolor": TRANSPARENT,
         "height": 360,
-        "margin": {"l": 10, "r": 10, "t": 36, "b": 10},
-        "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
+        "margin": {"l": 10, "r": 10, "t": 10, "b": 10},
+        "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "tracegroupgap": 0},
         "hovermode": "closest",
         "xaxis": {"title": {"text": x}},
         "yaxis": {"title": {"text": y}},

@@ -72,20 +72,25 @@ def spread(values: np.ndarray) -> dict[str, Any]:
     return {"array": deviation, "color": theme.NEUTRAL, "thickness": 1, "width": 0}
 
 
-def level_line(name: str, level: float, x: Sequence[Any], dash: str = "dash") -> Trace:
+def level_line(name: str, level: float, x: Sequence[Any]) -> Trace:
+    """A threshold, labelled on the line itself."""
     return {
         "type": "scatter",
         "name": name,
-        "mode": "lines",
+        "mode": "lines+text",
         "x": [x[0], x[-1]],
         "y": [float(level)] * 2,
-        "line": {"color": theme.THRESHOLD, "dash": dash, "width": 1.5},
+        "text": [name, ""],
+        "textposition": "bottom right",
+        "cliponaxis": False,
+        "showlegend": False,
+        "line": {"color": theme.THRESHOLD, "dash": "dash", "width": 1.5},
         "hovertemplate": "%{y:.4f}",
     }
 
 
 def level_ticks(
-    name: str, group: str, x: Sequence[Any], levels: Any, first: bool, symbol: str = "line-ew"
+    name: str, group: str, x: Sequence[Any], levels: Any, first: bool, symbol: str = "diamond-wide"
 ) -> Trace:
     """A threshold of its own on each bar of an offset group."""
     return {
@@ -97,10 +102,12 @@ def level_ticks(
         "offsetgroup": group,
         "legendgroup": name,
         "showlegend": first,
+        # White in a dark rim shows on any bar and on either page.
         "marker": {
             "symbol": symbol,
-            "size": 22 if symbol == "line-ew" else 8,
-            "line": {"color": theme.ON_BARS, "width": 2.5},
+            "size": 9,
+            "color": "#FFFFFF",
+            "line": {"color": "#222222", "width": 1.2},
         },
         "hovertemplate": "%{y:.4f}",
     }

@@ -64,7 +64,8 @@ def converge(
             if len(basis) >= restart_at:
                 grown, change = _restart(basis, roots, count, earlier, accuracy)
                 vectors = vectors @ change.T
-                restart_at = max(_RESTART_SIZE, int(1.5 * len(grown)))
+                # Slow progress means a cluster of eigenvalues, which needs a larger basis.
+                restart_at = max(_RESTART_SIZE, int(1.5 * len(grown)), 2 * steps)
             basis, directions = grown, _directions(residuals, excess)
             grown = basis.extended(operator, directions)
         if grown is not basis:

@@ -24,7 +24,7 @@ Window = tuple[float, float]
 # on large ones the last digits would cost passes over the data and never show in a held-out ISC.
 _SMALL, _WIDEST_SMALL, _LARGE = 5e6, 1024, 2e7
 _ACCURACY = {
-    "small": Accuracy(angle=1e-5, first_gap=1e-5, later_gap=1e-5),
+    "small": Accuracy(angle=1e-4, first_gap=1e-3, later_gap=1e-3),
     "medium": Accuracy(angle=1e-2, first_gap=1e-3, later_gap=3e-3),
     "large": Accuracy(angle=0.1, first_gap=3e-3, later_gap=0.1),
 }

@@ -3,6 +3,7 @@
 import os
 import socket
 import threading
+import time
 from contextlib import suppress
 from pathlib import Path
 
@@ -12,11 +13,14 @@ from streamlit.web import cli
 from sigcca import datasets
 from sigcca.datasets.catalogue import default_dataset
 from sigcca.errors import InputError
+from sigcca.lessons import LESSONS
+from sigcca.lessons.lesson import REAL, SIMULATED
 from sigcca.locations import APP_FOLDER
 from sigcca.ui import source
 from sigcca.ui.explore import fitting
 from sigcca.ui.hosting import is_loopback
 
+_SECONDS_FOR_THE_FIRST_PAGE = 5
 _EVERY_ADDRESS = ("0.0.0.0", "::")
 # What each visitor of a shared server may take, unless the host says otherwise.
 _SHARED_MEMORY_GB = "2"
@@ -46,7 +50,7 @@ def serve(
         os.environ.setdefault("SIGCCA_MEMORY_GB", _SHARED_MEMORY_GB)
     # Streamlit would ask an outside host for this machine's address, to judge a foreign origin.
     net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
-    threading.Thread(target=_prepare_first_result, daemon=True).start()
+    threading.Thread(target=_warm_up, daemon=True).start()
     cli.main(["run", str(APP_FOLDER / "app.py"), *options(host, port, shared, open_browser)])
 
 
@@ -76,8 +80,12 @@ def _require_address(host: str, port: int | None) -> None:
         ) from None
 
 
-def _prepare_first_result() -> None:
-    """While the server and the browser start. A failure will show on the page, with its cause."""
+def _warm_up() -> None:
+    """The first result, then the lessons. A failure will show on its page, with its cause."""
     with suppress(Exception):
         settings = datasets.defaults(default_dataset())
         fitting.compute(source.prepared_now(settings), settings, None)
+        time.sleep(_SECONDS_FOR_THE_FIRST_PAGE)
+        for lesson in LESSONS:
+            for data in (SIMULATED, REAL)[: 1 + (settings.dataset == "cvep")]:
+                lesson.outcome(data)

@@ -19,6 +19,9 @@ _PAGES = {
     "learn": (":material/school:", "Six short lessons."),
 }
 
+# The theme has no option for the side margins, which on a laptop take a seventh of the width.
+_NARROWER_MARGINS = "<style>.stMainBlockContainer {padding-inline: min(2.5rem, 4vw)}</style>"
+
 _inside = ContextVar("inside", default=False)
 
 
@@ -29,6 +32,7 @@ def page_path(name: str) -> str:
 def run() -> None:
     st.set_page_config(page_icon=":material/neurology:", layout="wide")
     st.logo(str(ASSETS / "logo.svg"), size="large")
+    st.html(_NARROWER_MARGINS)
     pages = [
         st.Page(page_path(name), title=name.title(), icon=icon, help=about)
         for name, (icon, about) in _PAGES.items()

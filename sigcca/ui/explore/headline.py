@@ -3,8 +3,10 @@
 import streamlit as st
 
 from sigcca.analysis.result import Result
-from sigcca.analysis.verdict import choice_text, data_text, p_text, verdict
+from sigcca.analysis.verdict import choice_text, data_text, lead, p_text, verdict
+from sigcca.evaluation.nulls import CircularShift
 from sigcca.methods import METHODS
+from sigcca.plots.theme import METHOD_STYLES
 from sigcca.ui.text import plain
 from sigcca.ui.widgets import simulated_badge
 
@@ -12,10 +14,12 @@ _CARDS_A_ROW = 3
 
 
 def draw(result: Result) -> None:
-    answer, _, rest = verdict(result).partition(":")
+    answer, _, rest = verdict(result).partition("response:")
+    shifted = lead(result).significance.method == CircularShift.name
+    weaker = " With so few test segments, chance is judged by time shifts (see *Chance*)." * shifted
     with st.container(key="verdict", gap="xxsmall"):
-        st.markdown(f"**{answer}:**{rest}" if rest else answer)
-        st.caption(f"{simulated_badge(result.about.simulated)} {plain(data_text(result))}")
+        st.markdown(f"**{answer}response:**{rest}" if rest else answer)
+        st.caption(f"{simulated_badge(result.about.simulated)} {plain(data_text(result))}{weaker}")
     keys = list(result.methods)
     for first in range(0, len(keys), _CARDS_A_ROW):
         columns = st.columns(min(len(keys), _CARDS_A_ROW), border=True)
@@ -37,13 +41,16 @@ def _card(result: Result, key: str) -> None:
     found = result.methods[key]
     test = found.significance
     passed = bool(test.significant[0])
-    st.metric(
-        f"**{found.method.label}** ({found.method.origin}) · held-out ISC",
-        f"{found.isc[0]:.3f}",
-        f"{'significant' if passed else 'not significant'}, {p_text(test.p_value[0])}",
-        delta_color="green" if passed else "gray",
-        delta_arrow="off",
-        help=f"{found.method.summary} The mean over test trials of the first component's mean "
-        "correlation between pairs of subjects. Its p-value is corrected across components.",
+    colour = METHOD_STYLES[key].colour
+    st.markdown(
+        f':color[●]{{foreground="{colour}"}} **{found.method.label}** ({found.method.origin})',
+        help=f"{found.method.summary} The number is the first component's mean correlation between "
+        "pairs of subjects, over the test trials. Its p-value is corrected across components.",
     )
-    st.caption(choice_text(result, key))
+    with st.container(horizontal=True, vertical_alignment="center", gap="small"):
+        st.metric(
+            "Held-out ISC", f"{found.isc[0]:.3f}", label_visibility="collapsed", width="content"
+        )
+        outcome = f"{'significant' if passed else 'not significant'}, {p_text(test.p_value[0])}"
+        st.badge(outcome, color="green" if passed else "gray")
+    st.caption(f"Held-out ISC; {choice_text(result, key)}")

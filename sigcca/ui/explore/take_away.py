@@ -80,7 +80,7 @@ def draw(result: Result, data: Dataset | None) -> None:
         st.markdown("**Link** to this analysis, as in the address bar")
         st.code(f"{st.context.url or ''}?{urlencode(query)}", language=None, wrap_lines=True)
     st.markdown("**Methods**, as in the report")
-    st.code(methods_paragraph(result), language=None, wrap_lines=True)
+    st.text(methods_paragraph(result))
     for name, file in uploads.take("Open a saved analysis", "analysis", type=saved.SUFFIX):
         who.opened = reopening.from_bytes(file.read(), name)
         st.rerun()
