@@ -94,7 +94,9 @@ def chromium() -> Iterator[Browser]:
 class Tab:
     """One visitor. Every action returns once the page has settled."""
 
-    def __init__(self, browser: Browser, size: tuple[int, int] = (1440, 900), **options: Any):
+    def __init__(
+        self, browser: Browser, size: tuple[int, int] = (1440, 900), **options: Any
+    ) -> None:
         self.page = browser.new_page(viewport={"width": size[0], "height": size[1]}, **options)
         self.page.set_default_timeout(90_000)
 

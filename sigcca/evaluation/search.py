@@ -21,6 +21,8 @@ RHOS = (0.0, *(10 ** (exponent / 2) for exponent in range(-2, 7)))
 POOLINGS = (0.0, 0.3, 0.6, 0.85, 1.0)
 RIDGES = (0.001, 0.01, 0.1, 1.0, 10.0)
 
+_ERRORS_BEHIND_A_CONTENDER = 2
+
 Point = tuple[float, float, float]
 Paths = dict[Recipe, Path]
 
@@ -40,6 +42,7 @@ class _Candidate:
     first: Solution
     score: float
     smoothing: str = "none"
+    rough: bool = False
 
     @property
     def point(self) -> Point:
@@ -51,14 +54,27 @@ class Search:
 
     On a steadied problem this is the automatic pooling: how far to smooth the filters is one
     more choice, and the near-best candidates are averaged.
+
+    On a large problem, a candidate far below the best at its ρ is left roughly solved: it lies in
+    the noise, where convergence is slowest. With `winner_only`, the best at any ρ sets that bar.
     """
 
     @one_blas_thread()
-    def __init__(self, problem: Problem, recipe: Recipe, grid: Grid, validation: HeldOut) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        recipe: Recipe,
+        grid: Grid,
+        validation: HeldOut,
+        *,
+        winner_only: bool = False,
+    ) -> None:
         self.problem, self.grid, self._recipe, self._validation = problem, grid, recipe, validation
         self._smoother = Smoother(problem) if problem.steadied else None
-        self._paths, solutions = self._solve({}, grid.points(grid.rhos), 1)
-        self._candidates = self._score(solutions)
+        self._winner_only = winner_only
+        first = self._recipe_at(grid.points([max(grid.rhos)])[0])
+        self._paths = {first: Path.start(Pencil(problem, first))}
+        self._paths, self._candidates = self._candidates_at(grid.rhos)
 
     @property
     def basis_bytes(self) -> int:
@@ -75,8 +91,7 @@ class Search:
         """The same search with the pooling fixed, on the bases that this one has built."""
         other = copy.copy(self)
         other.grid = replace(self.grid, poolings=(pooling,))
-        other._paths, solutions = self._solve(self._paths, other.grid.points(self.grid.rhos), 1)
-        other._candidates = self._score(solutions)
+        other._paths, other._candidates = other._candidates_at(self.grid.rhos)
         return other
 
     @one_blas_thread()
@@ -105,26 +120,57 @@ class Search:
         return trials.isc(np.vstack(filters)).mean(axis=1)
 
     def validation_curve(self) -> np.ndarray:
-        """The best validation ISC at each ρ of the grid."""
-        return np.array([_best(self._at(rho)).score for rho in self.grid.rhos])
+        """The best validation ISC at each ρ of the grid; NaN where that is only roughly solved."""
+        best = [_best(self._at(rho)) for rho in self.grid.rhos]
+        return np.array([np.nan if each.rough else each.score for each in best])
 
     def _at(self, rho: float) -> list[_Candidate]:
         known = [c for c in self._candidates if np.isclose(c.first.rho, rho, rtol=1e-9, atol=0)]
-        return known or self._score(self._solve(self._paths, self.grid.points([rho]), 1)[1])
+        return known or self._candidates_at([rho])[1]
 
-    def _solve(self, paths: Paths, points: list[Point], count: int) -> tuple[Paths, list[Solution]]:
+    def _candidates_at(self, rhos: Sequence[float]) -> tuple[Paths, list[_Candidate]]:
+        points = self.grid.points(rhos)
+        screened = self.problem.size == "large" and len(points) > (
+            1 if self._winner_only else len(rhos)
+        )
+        paths, solutions = self._solve(self._paths, points, 1, rough=screened)
+        candidates, rough = self._score(solutions), set(points) if screened else set()
+        while unsure := sorted(rough & self._contenders(candidates)):
+            paths, solutions = self._solve(paths, unsure, 1)
+            candidates = [c for c in candidates if c.point not in unsure]
+            candidates += self._score(solutions)
+            rough -= set(unsure)
+        return paths, [replace(c, rough=c.point in rough) for c in candidates]
+
+    def _contenders(self, candidates: list[_Candidate]) -> set[Point]:
+        rivals = defaultdict(list)
+        for candidate in candidates:
+            rivals[None if self._winner_only else candidate.first.rho].append(candidate)
+        margin = _ERRORS_BEHIND_A_CONTENDER * self._validation.standard_error
+        return {
+            candidate.point
+            for among in rivals.values()
+            for candidate in among
+            if candidate.score >= _best(among).score - margin
+        }
+
+    def _solve(
+        self, paths: Paths, points: list[Point], count: int, *, rough: bool = False
+    ) -> tuple[Paths, list[Solution]]:
         groups = defaultdict(list)
         for point in points:
             groups[self._recipe_at(point)].append(point)
-        paths, hints = dict(paths), None
+        paths = dict(paths)
         solved: dict[Point, Solution] = {}
         for recipe in sorted(groups, key=lambda recipe: not recipe.stimulus):
             checkpoint()
-            path = paths.get(recipe) or Path.start(Pencil(self.problem, recipe), hints)
-            paths[recipe], found = path.solve([point[:2] for point in groups[recipe]], count)
+            path = paths.get(recipe) or Path.start(Pencil(self.problem, recipe))
+            informed = replace(recipe, stimulus=True)
+            if informed != recipe and informed in groups:
+                path = path.hinted_by(paths[informed], count)
+            weights = [point[:2] for point in groups[recipe]]
+            paths[recipe], found = path.solve(weights, count, rough=rough)
             solved.update(zip(groups[recipe], found, strict=True))
-            if recipe.shrinkage == "joint":
-                hints = self.problem.times_own_gram(found[0].filters)
         return paths, [solved[point] for point in points]
 
     def _recipe_at(self, point: Point) -> Recipe:

@@ -47,7 +47,10 @@ class SIGCCACV(Estimator):
 
     @property
     def validation_isc_(self) -> dict[float, float]:
-        """ρ -> the first component's mean validation ISC, the other settings at their best."""
+        """ρ -> the first component's mean validation ISC, the other settings at their best.
+
+        On large problems, a ρ that falls far behind is dropped before it converges, and is absent.
+        """
         return dict(self._curve)
 
     @one_blas_thread()
@@ -70,9 +73,10 @@ class SIGCCACV(Estimator):
             unshrunk=recipe.unshrunk,
             steadied=isinstance(self.pooling, str),
         )
-        search = Search(problem, recipe, grid, HeldOut(validation, problem))
+        search = Search(problem, recipe, grid, HeldOut(validation, problem), winner_only=True)
         self._model = search.model(None, self.n_components)
-        self._curve = dict(zip(rhos, search.validation_curve().tolist(), strict=True))
+        scores = zip(rhos, search.validation_curve().tolist(), strict=True)
+        self._curve = {rho: score for rho, score in scores if not np.isnan(score)}
         return self
 
 

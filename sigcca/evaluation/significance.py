@@ -12,11 +12,12 @@ from sigcca.errors import InputError
 from sigcca.evaluation.correlation import checked_outputs, isc_of_units, unit_signals
 from sigcca.evaluation.nulls import CircularShift, SegmentPermutation
 from sigcca.settings import MOST_PERMUTATIONS
-from sigcca.solver.threads import one_blas_thread
+from sigcca.solver.threads import one_blas_thread, parallel
 
 LEVEL = 0.05
 # A draw that restores the observed alignment is a tie, whatever float32 makes of its sum.
 _TIE = 1e-6
+_FLOPS_A_LOOK_UP = 50
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -79,7 +80,11 @@ def permutation_test(
             "Give those of the trials in z."
         )
     null = _null(ids, n_subjects, n_samples, draws, checks.whole("seed", seed))
-    means, singles = zip(*(null(units[:, :, q]) for q in range(n_components)), strict=True)
+    look_ups = n_components * n_subjects**2 * n_trials * draws / 2
+    each = parallel(
+        lambda q: null(units[:, :, q]), range(n_components), _FLOPS_A_LOOK_UP * look_ups
+    )
+    means, singles = zip(*each, strict=True)
     p_value, corrected = corrected_across_components(np.array(means).T)
     return Significance(
         isc=isc_of_units(units).mean(axis=0),

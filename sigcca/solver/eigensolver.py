@@ -15,6 +15,8 @@ MOST_STEPS = 400
 _WIDEST_BLOCK = 16
 _RESTART_SIZE = 100
 _SPARE_PAIRS = 2
+# A guard's residual must be below this share of its distance to the pair above it.
+_GUARD_SHARE = 0.25
 # A direction is added while some unit residual keeps more than this outside those added.
 _RESIDUAL_LEFT_OUT = 0.45
 
@@ -30,6 +32,10 @@ class Accuracy:
     angle: float
     first_gap: float
     later_gap: float
+
+
+# Each residual below 3% of its eigenvalue, whatever the gaps: enough to tell a poor candidate.
+ROUGH = Accuracy(angle=0.03, first_gap=np.inf, later_gap=np.inf)
 
 
 @dataclass(frozen=True)
@@ -56,7 +62,7 @@ def converge(
     earlier = np.zeros((0, 0))
     while True:
         checkpoint()
-        values, vectors = _ritz_pairs(basis, roots[active], count + _SPARE_PAIRS)
+        values, vectors = ritz_pairs(basis, roots[active], count + _SPARE_PAIRS)
         residuals, excess = _residuals(basis, roots[active], values, vectors, count, accuracy)
         unfinished = (excess.max(axis=1) > 1).reshape(len(active), -1)
         grown = basis
@@ -69,17 +75,19 @@ def converge(
             basis, directions = grown, _directions(residuals, excess)
             grown = basis.extended(operator, directions)
         if grown is not basis:
-            earlier = vectors[:, :count][unfinished]
+            earlier = vectors[:, : unfinished.shape[1]][unfinished]
             basis, active, steps = grown, active[unfinished.any(axis=1)], steps + 1
         elif len(active) == len(every) and vectors.shape[2] == len(basis):
             worst = excess.max(axis=1).reshape(unfinished.shape)
+            worst[:, -2:] = worst[:, -2:].max(axis=1, keepdims=True)
+            worst = worst[:, :count]
             return Eigenpairs(basis, values[:, :count], vectors[:, :count], worst, steps)
         else:
             # Finished weightings rested meanwhile. A larger basis can show that they were not.
             active = every
 
 
-def _ritz_pairs(basis: Basis, roots: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+def ritz_pairs(basis: Basis, roots: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
     """Descending values (n, count) and their coefficients (n, count, len(basis))."""
     from scipy.linalg.lapack import dsyevr
 
@@ -103,11 +111,17 @@ def _residuals(
     count: int,
     accuracy: Accuracy,
 ) -> tuple[list[np.ndarray], np.ndarray]:
-    """Each part's residuals (pairs, its size), and their norms over the allowed (pairs, parts)."""
-    count = min(count, values.shape[1])
+    """Each part's residuals (pairs, its size), and their norms over the allowed (pairs, parts).
+
+    The pair after the last wanted one is a guard. A small residual shows an eigenvector, but not
+    that it is the largest: one inside the noise looks converged until the noise is explored.
+    """
+    wanted, count = min(count, values.shape[1]), min(count + 1, values.shape[1])
     steps = np.pad(-np.diff(values), ((0, 0), (1, 1)), constant_values=np.inf)
-    gaps = np.minimum(steps[:, :-1], steps[:, 1:])[:, :count].ravel()
-    floors = np.tile([accuracy.first_gap] + [accuracy.later_gap] * (count - 1), len(values))
+    above, gaps = steps[:, :count].ravel(), np.minimum(steps[:, :-1], steps[:, 1:])[:, :count]
+    least = [accuracy.first_gap] + [accuracy.later_gap] * (wanted - 1)
+    floors = np.tile((least + least[-1:])[:count], len(values))
+    is_guard = np.tile(np.arange(count) == wanted, len(values))
     sizes = np.maximum(values[:, :count], 1e-6 * values[:, :1]).ravel()
     values = values[:, :count].reshape(-1, 1)
     coefficients = vectors[:, :count].reshape(-1, len(basis))
@@ -120,10 +134,13 @@ def _residuals(
         residuals.append(scaled @ basis.images[part] - own)
         # At an extreme weight a part is a sliver of the vector, and must be right all the same.
         share = np.linalg.norm(coefficients[:, basis.owner == part], axis=1).clip(1e-4)
-        gap = np.clip(gaps, floors * sizes * share**2, sizes * share)
+        gap = np.clip(gaps.ravel(), floors * sizes * share**2, sizes * share)
         rounding = 30 * np.finfo(basis.images[0].dtype).eps * sizes * share
+        allowed = np.where(
+            is_guard, _GUARD_SHARE * np.maximum(above, floors * sizes), accuracy.angle * gap
+        )
         norms = np.sqrt(np.einsum("ij,ij->i", residuals[-1], residuals[-1]))
-        excess[:, part] = norms / np.maximum(accuracy.angle * gap, rounding).clip(1e-300)
+        excess[:, part] = norms / np.maximum(allowed, rounding).clip(1e-300)
     return residuals, excess
 
 
@@ -142,14 +159,14 @@ def _restart(
     basis: Basis, roots: np.ndarray, count: int, earlier: np.ndarray, accuracy: Accuracy
 ) -> tuple[Basis, np.ndarray]:
     """Keep the Ritz vectors and those of the step before, which carry the recurrence on."""
-    vectors = _ritz_pairs(basis, roots, count + _SPARE_PAIRS)[1]
+    vectors = ritz_pairs(basis, roots, count + _SPARE_PAIRS)[1]
     smallest = max(0.03 * accuracy.angle * accuracy.first_gap, 1e-10)
     rows = np.vstack(
         [
-            vectors[:, :count].reshape(-1, len(basis)),
+            vectors[:, : count + 1].reshape(-1, len(basis)),
             np.pad(earlier, ((0, 0), (0, len(basis) - earlier.shape[1]))),
             # Spare pairs only speed things up, so their rough direction is enough.
-            20 * smallest * vectors[:, count:].reshape(-1, len(basis)),
+            20 * smallest * vectors[:, count + 1 :].reshape(-1, len(basis)),
         ]
     )
     kept = []

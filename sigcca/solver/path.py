@@ -8,7 +8,7 @@ import numpy as np
 
 from sigcca.errors import ConvergenceWarning, InputError
 from sigcca.solver.basis import Basis, main_directions
-from sigcca.solver.eigensolver import converge
+from sigcca.solver.eigensolver import ROUGH, converge, ritz_pairs
 from sigcca.solver.pencil import Pencil
 from sigcca.solver.threads import one_blas_thread
 
@@ -17,6 +17,7 @@ Weights = tuple[float, float]
 # A stimulus this narrow goes into the basis whole, which costs no pass over the data.
 _WHOLE_STIMULUS = 32
 _DIRECTIONS_FROM_STIMULUS = 6
+_SPARE_HINTS = 3
 
 
 @dataclass(frozen=True)
@@ -43,24 +44,34 @@ class Path:
 
     @classmethod
     @one_blas_thread()
-    def start(cls, pencil: Pencil, hints: np.ndarray | None = None) -> "Path":
-        """From where the stimulus pulls, and from `hints`: (n, EEG width) rows like Xᵀs."""
+    def start(cls, pencil: Pencil) -> "Path":
+        """From where the stimulus pulls, and from noise."""
         width = len(pencil.stimulus_whitener)
         pulls = pencil.whitened_cross()
         eeg = [main_directions(pull, 1e-6, _DIRECTIONS_FROM_STIMULUS) for pull in pulls]
         stimulus = np.eye(width)
         if width > _WHOLE_STIMULUS:
             stimulus = np.vstack([top @ pull.T for top, pull in zip(eeg, pulls, strict=True)])
-        if hints is not None:
-            hinted = pencil.coordinates.project(hints.astype(pencil.problem.dtype))
-            eeg = [np.vstack(pair) for pair in zip(eeg, hinted, strict=True)]
         blocks = [*eeg, stimulus.astype(float)]
         noise = _noise(blocks, 1, seed=0)
         blocks = [np.vstack(pair) for pair in zip(blocks, noise, strict=True)]
         return cls(pencil, Basis.empty(blocks).extended(pencil, blocks), steps=1)
 
     @one_blas_thread()
-    def solve(self, wanted: Sequence[Weights], n_components: int) -> tuple["Path", list[Solution]]:
+    def hinted_by(self, informed: "Path", n_components: int) -> "Path":
+        """With what a path on the same trials has found for ρ → 0, which is nearly GCCA."""
+        basis, pencil = informed.basis, informed.pencil
+        roots = np.sqrt([pencil.weights(0, 0)])
+        vectors = ritz_pairs(basis, roots, n_components + _SPARE_HINTS)[1][0]
+        whitened = np.sum(pencil.coordinates.embed(basis.combine(vectors)[:-1]), axis=0)
+        pulls = pencil.problem.times_own_gram(pencil.coordinates.unwhiten(whitened))
+        blocks = [*self.pencil.coordinates.project(pulls), np.zeros((0, 0))]
+        return Path(self.pencil, self.basis.extended(self.pencil, blocks), self.steps + 1)
+
+    @one_blas_thread()
+    def solve(
+        self, wanted: Sequence[Weights], n_components: int, *, rough: bool = False
+    ) -> tuple["Path", list[Solution]]:
         """The solutions at these (ρ, pooling). Reads the data only where the basis falls short."""
         pencil, basis = self.pencil, self.basis
         _require_components(
@@ -68,10 +79,10 @@ class Path:
         )
         # Where it is cheap, one pair more makes sure that none above it was missed.
         count = n_components + (pencil.problem.size == "small")
-        if min(len(rows) for rows in basis.vectors[:-1]) < count:
-            basis = basis.extended(pencil, _noise(basis.vectors, count, seed=len(basis)))
+        if min(len(rows) for rows in basis.vectors[:-1]) <= count:
+            basis = basis.extended(pencil, _noise(basis.vectors, count + 1, seed=len(basis)))
         weights = np.array([pencil.weights(*pair) for pair in wanted])
-        pairs = converge(pencil, basis, weights, count, pencil.problem.accuracy)
+        pairs = converge(pencil, basis, weights, count, ROUGH if rough else pencil.problem.accuracy)
         excess = pairs.excess[:, :n_components]
 
         roots = np.sqrt(weights)[:, None, pairs.basis.owner]

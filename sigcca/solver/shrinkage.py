@@ -11,6 +11,7 @@ from sigcca.solver.lagged import Lagged
 # At a weight of exactly 1 the views no longer couple and every filter is as good as any other.
 _LARGEST_WEIGHT = 1 - 1e-4
 
+_CONDITION_IN_FLOAT32 = 1e5
 _WIDEST_EXACT = 2048
 _MOST_FLOPS_EXACT = 6e9
 _PROBES_AT_ONCE = 8
@@ -55,7 +56,9 @@ class Shrinkage:
         return Shrinkage(self.gain, self.load + ridge * moments.trace / moments.width)
 
     def of(self, matrix: np.ndarray) -> np.ndarray:
-        shrunk = np.multiply(matrix, self.gain, dtype=float)
+        """In float64, unless the matrix is float32 and the load bounds its condition number."""
+        safe = self.gain * np.trace(matrix) < _CONDITION_IN_FLOAT32 * self.load
+        shrunk = np.multiply(matrix, self.gain, dtype=matrix.dtype if safe else float)
         shrunk.flat[:: len(shrunk) + 1] += self.load
         return shrunk
 

@@ -1,4 +1,4 @@
-"""Matrices W with W R Wᵀ = I, for a view's correlation matrix R. Factorised in float64."""
+"""Matrices W with W R Wᵀ = I, for a view's correlation matrix R."""
 
 import numpy as np
 
