@@ -98,7 +98,7 @@ class Tab:
         self, browser: Browser, size: tuple[int, int] = (1440, 900), **options: Any
     ) -> None:
         self.page = browser.new_page(viewport={"width": size[0], "height": size[1]}, **options)
-        self.page.set_default_timeout(90_000)
+        self.page.set_default_timeout(45_000)
 
     def open(self, url: str) -> "Tab":
         self.page.goto(url)
@@ -118,6 +118,10 @@ class Tab:
 
     def click(self, role: Any, name: str) -> None:
         self.page.get_by_role(role).filter(has_text=name).first.click()
+        self.settle()
+
+    def pick(self, key: str, option: str) -> None:
+        self.keyed(key).get_by_text(option).click()
         self.settle()
 
     def visit(self, page: str) -> None:

@@ -4,14 +4,14 @@ Each figure comes from a fresh process, whose imports are not timed.
 """
 
 import argparse
-import multiprocessing
 import os
 import tempfile
 import time
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
+
+from benchmarks.measuring import in_fresh_process, peak_gigabytes, timed
 
 CHANNELS = [f"{bank}{number + 1}" for bank in "ABCD" for number in range(32)]
 SFREQ, SUBJECTS = 512, 10
@@ -38,20 +38,14 @@ def write_study(folder: Path, gigabytes: float, runs: int) -> None:
 
 def timed_load(folder: Path, cache: Path) -> tuple[float, float, float]:
     """Seconds, the peak memory in GB, and the rate loaded at."""
-    import resource
-    import sys
-
     import mne.io.brainvision
     import scipy.signal  # noqa: F401
 
     from sigcca.io import load
 
     mne.channels.make_standard_montage("biosemi128")
-    start = time.perf_counter()
-    data = load(folder, cache=cache, max_sfreq=64)
-    seconds = time.perf_counter() - start
-    unit = 1 if sys.platform == "darwin" else 1024
-    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e9, data.sfreq
+    seconds, data = timed(lambda: load(folder, cache=cache, max_sfreq=64))
+    return seconds, peak_gigabytes(), data.sfreq
 
 
 def main() -> None:
@@ -59,16 +53,12 @@ def main() -> None:
     parser.add_argument("--gigabytes", type=float, default=2.0)
     parser.add_argument("--runs", type=int, default=4, help="files a subject")
     arguments = parser.parse_args()
-    context = multiprocessing.get_context("spawn")
-    with (
-        tempfile.TemporaryDirectory() as temporary,
-        ProcessPoolExecutor(1, context, max_tasks_per_child=1) as pool,
-    ):
+    with tempfile.TemporaryDirectory() as temporary:
         study, cache = Path(temporary, "study"), Path(temporary, "cache")
-        pool.submit(write_study, study, arguments.gigabytes, arguments.runs).result()
-        tenth, _, _ = pool.submit(timed_load, study / "sub-01", Path(temporary, "other")).result()
-        first, peak, rate = pool.submit(timed_load, study, cache).result()
-        second, _, _ = pool.submit(timed_load, study, cache).result()
+        in_fresh_process(write_study, study, arguments.gigabytes, arguments.runs)
+        tenth, _, _ = in_fresh_process(timed_load, study / "sub-01", Path(temporary, "other"))
+        first, peak, rate = in_fresh_process(timed_load, study, cache)
+        second, _, _ = in_fresh_process(timed_load, study, cache)
     print(f"{arguments.gigabytes:g} GB in {SUBJECTS * arguments.runs} recordings, to {rate:g} Hz")
     print(f"peak memory  {peak:.2f} GB (target: under 1.5)")
     print(f"first load   {first:.1f} s")

@@ -6,6 +6,7 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ProcessPoolExecutor
+from itertools import chain
 from statistics import median
 from typing import Any, TypeVar
 
@@ -37,6 +38,6 @@ def peak_gigabytes() -> float:
 def print_table(header: Iterable[str], rows: Iterable[Iterable[object]]) -> None:
     """As Markdown, ready for the manual."""
     names = list(header)
-    for row in (names, ["---"] * len(names), *rows):
+    for row in chain([names, ["---"] * len(names)], rows):
         print("| " + " | ".join(map(str, row)) + " |", flush=True)
     print()

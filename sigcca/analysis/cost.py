@@ -9,12 +9,12 @@ from sigcca.solver.lagged import lag_range
 
 # Seconds for a search: to start, per value of X, and per cubed width of a subject's matrix.
 _COSTS = {
-    "gcca": (0.03, 4e-9, 0.2e-10),
-    "sigcca": (0.08, 5.5e-9, 0.7e-10),
-    "pooled": (0.3, 12e-9, 2.2e-10),
-    "corrca": (0.03, 3e-9, 0.1e-10),
-    "sicorrca": (0.05, 4e-9, 0.1e-10),
-    "ridge": (0.4, 20e-9, 2e-10),
+    "gcca": (0.09, 1.2e-8, 3e-10),
+    "sigcca": (0.17, 2.4e-8, 2.6e-10),
+    "pooled": (0.6, 1.2e-8, 8e-10),
+    "corrca": (0.08, 1e-8, 3e-11),
+    "sicorrca": (0.14, 1.5e-8, 3e-11),
+    "ridge": (0.55, 5.5e-8, 1.4e-9),
 }
 
 

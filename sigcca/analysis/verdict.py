@@ -27,8 +27,8 @@ class Difference:
 
     def __str__(self) -> str:
         if np.isinf(self.margin):
-            return f"{self.mean:+.3f}"
-        return f"{self.mean:+.3f} ± {self.margin:.3f}"
+            return f"{self.mean:+z.3f}"
+        return f"{self.mean:+z.3f} ± {self.margin:.3f}"
 
 
 def p_text(p_value: float) -> str:
@@ -84,7 +84,7 @@ def _shared_response(result: Result) -> str:
     test = found.significance
     q = int(np.argmax(test.significant))
     which = f" in component {q + 1}" if q else ""
-    numbers = f"a held-out ISC of {found.isc[q]:.3f}{which} ({p_text(test.p_value[q])})"
+    numbers = f"a held-out ISC of {found.isc[q]:z.3f}{which} ({p_text(test.p_value[q])})"
     if test.significant[q]:
         return f"There is a shared response: {found.method.label} finds {numbers}."
     others = [m.method.label for m in result.methods.values() if m.significance.significant.any()]

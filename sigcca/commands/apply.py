@@ -39,4 +39,4 @@ def apply(
     say(f"{'Simulated data. ' * data.simulated}All trials; held-out only if none was trained on.")
     for key, test in tests.items():
         for q, (isc, p_value) in enumerate(zip(test.isc, test.p_value, strict=True), 1):
-            say(f"{METHODS[key].label}, component {q}: ISC {isc:.4f}, {p_text(p_value)}")
+            say(f"{METHODS[key].label}, component {q}: ISC {isc:z.4f}, {p_text(p_value)}")

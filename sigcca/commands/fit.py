@@ -60,7 +60,7 @@ def _in_words(result: Result) -> None:
         (
             "" if q else found.method.title,
             q + 1,
-            f"{found.isc[q]:.4f}",
+            f"{found.isc[q]:z.4f}",
             f"{found.significance.threshold[q]:.4f}",
             p_text(found.significance.p_value[q]),
         )

@@ -55,8 +55,9 @@ class Search:
     On a steadied problem this is the automatic pooling: how far to smooth the filters is one
     more choice, and the near-best candidates are averaged.
 
-    On a large problem, a candidate far below the best at its ρ is left roughly solved: it lies in
-    the noise, where convergence is slowest. With `winner_only`, the best at any ρ sets that bar.
+    There, and on large problems, a candidate far below the best at its ρ is left roughly solved:
+    it lies in the noise, where convergence is slowest. With `winner_only`, the best at any ρ sets
+    that bar.
     """
 
     @one_blas_thread()
@@ -130,9 +131,8 @@ class Search:
 
     def _candidates_at(self, rhos: Sequence[float]) -> tuple[Paths, list[_Candidate]]:
         points = self.grid.points(rhos)
-        screened = self.problem.size == "large" and len(points) > (
-            1 if self._winner_only else len(rhos)
-        )
+        costly = self.problem.size == "large" or self.problem.steadied
+        screened = costly and len(points) > (1 if self._winner_only else len(rhos))
         paths, solutions = self._solve(self._paths, points, 1, rough=screened)
         candidates, rough = self._score(solutions), set(points) if screened else set()
         while unsure := sorted(rough & self._contenders(candidates)):

@@ -49,7 +49,8 @@ class SIGCCACV(Estimator):
     def validation_isc_(self) -> dict[float, float]:
         """ρ -> the first component's mean validation ISC, the other settings at their best.
 
-        On large problems, a ρ that falls far behind is dropped before it converges, and is absent.
+        On large problems and with automatic pooling, a ρ that falls far behind is dropped before
+        it converges, and is absent.
         """
         return dict(self._curve)
 

@@ -114,9 +114,7 @@ class Folder:
         import pandas as pd
 
         results, line = (
-            pd.read_csv(io.StringIO(text), float_precision="round_trip", keep_default_na=False)
-            if text
-            else None
+            pd.read_csv(io.StringIO(text), keep_default_na=False) if text else None
             for text in (self.results_csv(), self.finished().get(LINE))
         )
         return results, line

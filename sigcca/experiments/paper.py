@@ -17,7 +17,7 @@ def beside_the_paper(summaries: list[Summary]) -> pd.DataFrame:
         across, *reported = _REPORTED[summary.plan.kind]
         gain = next(c for c in summary.contrasts if (c.method, c.baseline) == ("sigcca", "gcca"))
         found = [
-            f"{gain.difference:+.3f}",
+            f"{gain.difference:+z.3f}",
             *(summary.amount_text(summary.significant_from(key)[0]) for key in ("sigcca", "gcca")),
         ]
         names = [f"SI-GCCA − GCCA {across}", "SI-GCCA significant from", "GCCA significant from"]

@@ -22,6 +22,7 @@ KINDS = ("training", "group")
 PRESETS = ("quick", "paper")
 MOST_DRAWS = 1000
 
+_MOST_TASKS = 100_000
 _PAPER_MINUTES = (*range(1, 11), 12, 15, 20, 25, 30, 35, 40, 45)
 _PAPER_DRAWS = {"training": 50, "group": 25}
 _QUICK_LEVELS = 5
@@ -60,6 +61,13 @@ class Plan:
     data_digest: str
     subjects: tuple[str, ...]
     trial_duration: float
+
+    def __post_init__(self) -> None:
+        if (count := sum(map(self.draws_at, self.levels)) * self.folds) > _MOST_TASKS:
+            raise InputError(
+                f"This experiment has {count:,} tasks, and the limit is {_MOST_TASKS:,}. "
+                "Use fewer amounts or draws."
+            )
 
     @property
     def tasks(self) -> list[Task]:

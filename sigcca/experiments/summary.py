@@ -95,7 +95,7 @@ class Summary:
         for key in self.plan.settings.methods:
             curve = self.curve(key)
             pairs = zip(curve["mean"], curve["sd"], strict=True)
-            columns[METHODS[key].label] = [f"{mean:.3f} ± {sd:.3f}" for mean, sd in pairs]
+            columns[METHODS[key].label] = [f"{mean:z.3f} ± {sd:.3f}" for mean, sd in pairs]
         return pd.DataFrame({**columns, "The paper's line": [f"{line:.3f}" for line in lines]})
 
     def thresholds_table(self) -> pd.DataFrame:
@@ -112,7 +112,7 @@ class Summary:
         rows = [
             (
                 f"{METHODS[each.method].label} − {METHODS[each.baseline].label}",
-                f"{each.difference:+.4f}",
+                f"{each.difference:+z.4f}",
                 each.problem or f"{each.low:+.4f} to {each.high:+.4f}",
                 "" if each.problem else p_text(each.p_value),
             )

@@ -88,8 +88,8 @@ def _fit(result: Result) -> list[str]:
         if settings.pooling is None:
             sentences.append(
                 "It also weighted noisy moments down, held the shared signal equal in repeats, "
-                "smoothed the filters, and averaged the settings within one standard error of the "
-                "best on validation."
+                "validated how far to smooth the filters, and averaged the settings within one "
+                "standard error of the best on validation."
             )
     return sentences
 

@@ -104,15 +104,10 @@ def _scatter(axes: Axes, trace: Any, x: np.ndarray, y: np.ndarray, label: str | 
         label=label,
     )
     if "text" in mode:
-        below = "bottom" in trace.textposition
-        place: dict[str, Any] = (
-            {"ha": "left", "va": "top"} if below else {"ha": "center", "va": "bottom"}
-        )
+        align = "left" if "right" in trace.textposition else "center"
+        place: dict[str, Any] = {"ha": align, "va": "bottom", "textcoords": "offset points"}
         for text, at in zip(trace.text, zip(x, y, strict=True), strict=True):
-            offset = (0, -3 if below else 3)
-            axes.annotate(
-                html.unescape(text), at, offset, textcoords="offset points", color="0.3", **place
-            )
+            axes.annotate(html.unescape(text), at, (0, 2), color="0.3", **place)
 
 
 def _heat_map(axes: Axes, trace: Any, layout: Any) -> None:

@@ -27,7 +27,7 @@ h2 { margin-top: 2.2rem; font-size: 1.2rem; }
 table { border-collapse: collapse; font-size: 0.88rem; }
 th, td { border-bottom: 1px solid #ddd; padding: 0.25rem 0.7rem; text-align: left;
          overflow-wrap: anywhere; }
-th { overflow-wrap: normal; }
+th, .dataframe td { overflow-wrap: normal; }
 figure { margin: 0; break-inside: avoid; }
 figcaption, .quiet { color: #666; font-size: 0.9rem; }
 .simulated { background: #fff1d6; padding: 0.4rem 0.8rem; border-radius: 0.4rem; }
@@ -88,7 +88,7 @@ def _figure(title: str, figure: go.Figure, caption: str, name: str) -> str:
 
 def _table(table: "pd.DataFrame") -> str:
     worded = table.rename(columns=lambda name: name.replace("_", " "))
-    return str(worded.to_html(index=False, border=0, escape=True, float_format="{:.4g}".format))
+    return str(worded.to_html(index=False, border=0, escape=True, float_format="{:z.4f}".format))
 
 
 def _items(texts: Iterable[str]) -> str:

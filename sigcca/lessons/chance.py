@@ -78,7 +78,7 @@ def _run(source: str, size: int, response: str) -> Outcome:
     notice = (
         f"Shuffling each subject's trials {_PERMUTATIONS:,} times shows what chance gives: 5% of "
         f"shuffles pass **{test.threshold[0]:.3f}**. The observed "
-        f"**{test.isc[0]:.3f}** is {verdict} "
+        f"**{test.isc[0]:z.3f}** is {verdict} "
         f"({p_text(test.p_value[0])}). {sizes[0]} subjects need "
         f"{thresholds[0]:.3f} and {sizes[-1]} "
         f"need {thresholds[-1]:.3f}, since more pairs average more chance away."

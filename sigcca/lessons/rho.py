@@ -73,6 +73,11 @@ def _run(source: str, rho: float, stimulus: str) -> Outcome:
         effect = "The stimulus is not used: this is GCCA."
     elif abs(now - gcca) < _CLEAR:
         effect = "That is about what GCCA gets without a stimulus."
+    elif now < gcca and stimulus == RIGHT:
+        effect = (
+            f"That is below GCCA's {gcca:z.2f}: the subjects share more than a linear filter of "
+            "the stimulus explains, and a large ρ gives that part up."
+        )
     elif now < gcca:
         effect = (
             f"That is below GCCA's {gcca:z.2f}: this stimulus pulls the filters away "

@@ -11,7 +11,7 @@ from sigcca.plots.view import MEAN_THRESHOLD, PAPER_LINE, Trace, method_line
 
 CAPTION = (
     "Mean ± standard deviation over all test trials of all splits. The paper's line is what a "
-    "single trial reaches by chance; the lower one is the threshold of one split's mean."
+    "single trial reaches by chance; the dotted one is the threshold of one split's mean."
 )
 
 

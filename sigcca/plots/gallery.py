@@ -40,8 +40,8 @@ GALLERY = {
     ),
     "isc_by_trial": Exhibit(
         "ISC by test trial",
-        "The line is what a single trial reaches by chance. It is far stricter than the threshold "
-        "of the mean, so a significant mean may have most trials below it.",
+        "The line is what a single trial reaches by chance. It is usually far stricter than the "
+        "threshold of the mean, so a significant mean may have most trials below it.",
         isc.by_trial,
     ),
     "isc_over_time": Exhibit(

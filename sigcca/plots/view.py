@@ -81,7 +81,7 @@ def level_line(name: str, level: float, x: Sequence[Any]) -> Trace:
         "x": [x[0], x[-1]],
         "y": [float(level)] * 2,
         "text": [name, ""],
-        "textposition": "bottom right",
+        "textposition": "top right",
         "cliponaxis": False,
         "showlegend": False,
         "line": {"color": theme.THRESHOLD, "dash": "dash", "width": 1.5},

@@ -160,7 +160,7 @@ def _restart(
 ) -> tuple[Basis, np.ndarray]:
     """Keep the Ritz vectors and those of the step before, which carry the recurrence on."""
     vectors = ritz_pairs(basis, roots, count + _SPARE_PAIRS)[1]
-    smallest = max(0.03 * accuracy.angle * accuracy.first_gap, 1e-10)
+    smallest = max(0.03 * accuracy.angle * min(accuracy.first_gap, 0.01), 1e-10)
     rows = np.vstack(
         [
             vectors[:, : count + 1].reshape(-1, len(basis)),

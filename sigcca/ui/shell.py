@@ -30,7 +30,8 @@ def page_path(name: str) -> str:
 
 
 def run() -> None:
-    st.set_page_config(page_icon=":material/neurology:", layout="wide")
+    # For a Material icon in the tab, the browser would call on Google.
+    st.set_page_config(page_icon=str(ASSETS / "icon.svg"), layout="wide")
     st.logo(str(ASSETS / "logo.svg"), size="large")
     st.html(_NARROWER_MARGINS)
     pages = [

@@ -11,7 +11,7 @@ from scipy.io import savemat
 from sigcca import DataWarning, InputError
 from sigcca.io import Workspace, limits, load, reduction, scan
 from sigcca.io.disk_cache import DiskCache
-from tests.io.writers import assert_same, noise, write
+from tests.io.writers import assert_same, noise, raw_of, write
 
 
 def zipped(members):
@@ -114,3 +114,23 @@ def test_a_file_cut_short_or_given_twice_is_named(tmp_path):
     with pytest.warns(DataWarning, match=r"s1\.vhdr: It was given 2 times"):
         notes = load([first, first, second]).notes
     assert any(note.startswith("s2.vhdr is much the shortest") for note in notes)
+
+
+def test_a_link_in_a_zip_is_refused():
+    file, member = io.BytesIO(), zipfile.ZipInfo("sub1.npy")
+    member.external_attr = 0o120777 << 16
+    with zipfile.ZipFile(file, "w") as archive:
+        archive.writestr(member, "../private.npy")
+    with Workspace() as workspace, pytest.raises(InputError, match="holds a link"):
+        workspace.add("study.zip", file.getvalue())
+
+
+def test_a_split_fif_file_cannot_continue_outside_its_folder(tmp_path):
+    (tmp_path / "study").mkdir()
+    long = raw_of(noise(seconds=400))
+    long.save(tmp_path / "study" / "sub1_raw.fif", split_size="1.8MB", verbose="error")
+    (tmp_path / "study" / "sub1_raw-1.fif").rename(tmp_path / "private.fif")
+    (tmp_path / "study" / "sub1_raw-1.fif").symlink_to(tmp_path / "private.fif")
+    inventory = scan(tmp_path / "study")
+    assert not inventory.recordings
+    assert any("outside its folder" in problem.message for problem in inventory.problems)

@@ -5,8 +5,22 @@ from sigcca import SIGCCA, SIGCCACV, isc
 from sigcca.evaluation.search import RHOS
 from sigcca.solver import problem
 from sigcca.solver.basis import Basis
-from sigcca.solver.eigensolver import Accuracy, converge
+from sigcca.solver.eigensolver import ROUGH, Accuracy, converge
 from tests.groups import halves, make_group
+
+
+def test_a_rough_solve_survives_a_restart():
+    values = np.linspace(1, 0, 2000)
+
+    def operator(blocks):
+        first, second = (block * values for block in blocks)
+        return [np.vstack([first, 0 * second]), np.vstack([0 * first, second])]
+
+    start = list(np.random.default_rng(0).standard_normal((2, 40, 2000)))
+    basis = Basis.empty(start).extended(operator, start)
+    weights = np.column_stack([np.ones(9), np.linspace(0.1, 2, 9)])
+    found = converge(operator, basis, weights, 5, ROUGH)
+    np.testing.assert_allclose(found.values[:, 0], weights.max(axis=1), rtol=0.03)
 
 
 def test_an_eigenvector_inside_the_noise_is_not_taken_for_the_largest():

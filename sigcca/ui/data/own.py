@@ -26,16 +26,18 @@ def draw() -> bool:
     """Whether some are loaded."""
     who, files = visitor(), own_files.own_files()
     st.subheader("Your own recordings", anchor=False)
-    with st.expander("1. Files", expanded=True, icon=":material/folder_open:"):
+    # Once they are loaded, the steps fold away to make room for the signals.
+    unloaded = files.changes_when_loaded != files.changes
+    with st.expander("1. Files", expanded=unloaded, icon=":material/folder_open:"):
         inventory = own_files.draw()
-        for problem in inventory.problems[:_MOST_PROBLEMS] if inventory else ():
-            st.warning(plain(problem.message), icon=":material/warning:")
-        if inventory and len(inventory.problems) > _MOST_PROBLEMS:
-            st.caption(f"And {len(inventory.problems) - _MOST_PROBLEMS} more files cannot be read.")
-        if inventory and not inventory.recordings:
-            st.info("No recording is among these files yet.", icon=":material/info:")
+    for problem in inventory.problems[:_MOST_PROBLEMS] if inventory else ():
+        st.warning(plain(problem.message), icon=":material/warning:")
+    if inventory and len(inventory.problems) > _MOST_PROBLEMS:
+        st.caption(f"And {len(inventory.problems) - _MOST_PROBLEMS} more files cannot be read.")
+    if inventory and not inventory.recordings:
+        st.info("No recording is among these files yet.", icon=":material/info:")
     if inventory and inventory.recordings:
-        with st.expander("2. Line up", expanded=True, icon=":material/table_rows:"):
+        with st.expander("2. Line up", expanded=unloaded, icon=":material/table_rows:"):
             lineup, missing, settled = own_lineup.draw(files, inventory)
         with st.expander("3. Channels, montage and reference", icon=":material/tune:"):
             preparation = _preparation(files, inventory, missing)
@@ -148,7 +150,9 @@ def _load(
         )
         if not settled:
             st.caption("Settle the questions under *Line up* first.")
-        elif not current and who.own_data is not None:
+        elif current:
+            st.markdown(":green[:material/check_circle:] Loaded. Check the signals below.")
+        elif who.own_data is not None:
             st.caption("What is loaded below is from before these changes.")
     if pressed:
         cache, name = own_files.cache_for(files), files.path.stem if files.path else "Your data"
@@ -166,7 +170,7 @@ def _load(
         who.adopt(
             loaded.data, _code(files, lineup, preparation), suited if untouched else who.settings
         )
-        files.loaded = key, loaded
+        files.loaded, files.changes_when_loaded = (key, loaded), files.changes
         st.rerun()
     if files.loaded and current:
         _cuts(files.loaded[1], inventory)

@@ -24,6 +24,7 @@ class OwnFiles:
     path: Path | None = None
     refused: list[str] = field(default_factory=list)
     changes: int = 0
+    changes_when_loaded: int | None = None
     scanned: tuple[int, Inventory] | None = None
     guessed: tuple[object, LineUp] | None = None
     edited: LineUp | None = None

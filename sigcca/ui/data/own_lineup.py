@@ -1,5 +1,6 @@
 """Step 2 with the user's own recordings: which stretch is whose response to what."""
 
+import re
 from typing import Any
 
 import streamlit as st
@@ -11,7 +12,8 @@ from sigcca.ui.text import plain
 from sigcca.ui.widgets import KEPT
 
 _MISSING = {"drop-run": "Drop the run for everyone", "drop-subject": "Drop the subject"}
-_MOST_QUESTIONS = 6
+# Messages name the keyword of `sigcca.load` that answers them; here a control does.
+_KEYWORD = re.compile(r" \((recording_sfreq|stimulus_sfreq|time_axis)\)")
 
 
 def draw(files: OwnFiles, inventory: Inventory) -> tuple[LineUp, str, bool]:
@@ -37,9 +39,16 @@ def draw(files: OwnFiles, inventory: Inventory) -> tuple[LineUp, str, bool]:
         options: dict[str, Any] = {"format_func": _MISSING.__getitem__, "horizontal": True, **KEPT}
         missing = st.radio(label, list(_MISSING), None, key="missing", **options) or "ask"
     questions = open_questions(inventory, lineup, missing)
-    for question in questions[:_MOST_QUESTIONS] if missing != "ask" or not lacking else ():
-        st.warning(plain(question.message), icon=":material/help:")
+    if missing != "ask" or not lacking:
+        for topic in dict.fromkeys(question.topic for question in questions):
+            _ask([question.message for question in questions if question.topic == topic])
     return lineup, missing, not questions
+
+
+def _ask(messages: list[str]) -> None:
+    """One question stands for all of its kind: a single answer often settles them."""
+    more = f" ({len(messages) - 1} more like this.)" if len(messages) > 1 else ""
+    st.warning(plain(_KEYWORD.sub(" above", messages[0]) + more), icon=":material/help:")
 
 
 def _answers(inventory: Inventory, markers: list[str]) -> dict[str, Any]:

@@ -98,7 +98,7 @@ def _preprocessing() -> None:
     left, right = st.columns(2)
     with left:
         number(
-            "From (Hz)",
+            "Band from (Hz)",
             "band",
             low,
             "The band's lower edge; 0 keeps all slow activity.",
@@ -113,7 +113,7 @@ def _preprocessing() -> None:
         )
     with right:
         number(
-            "To (Hz)",
+            "Band to (Hz)",
             "band",
             high,
             "The band's upper edge. The stimulus gets the same zero-phase filter.",

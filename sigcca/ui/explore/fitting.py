@@ -82,16 +82,19 @@ def prepare_later_components(data: Dataset) -> None:
     settings = who.settings
     key = fit_key(data, settings, source.owner(settings))
     fit = caches.FITS.peek(key)
-    if fit is None or [fit.is_ready(settings.replace(n_components=q)) for q in (1, 2)] != [
-        True,
-        False,
-    ]:
+    if fit is None or not fit.is_ready(settings.replace(n_components=1)):
+        return
+    if fit.is_ready(settings.replace(n_components=2)):
         return
     if (job := who.jobs.get("later")) and job.finished.is_set():
         who.stop("later")
-    who.start(
-        "later", (key, settings.pooling), lambda: fit.prepare_later_components(settings), jobs.IDLE
-    )
+
+    def work() -> None:
+        fit.prepare_later_components(settings)
+        if caches.FITS.peek(key) is fit:
+            caches.FITS.put(key, fit)
+
+    who.start("later", (key, settings.pooling), work, jobs.IDLE)
 
 
 def with_paper_line(result: Result, data: Dataset | None) -> Result:

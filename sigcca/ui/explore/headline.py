@@ -4,6 +4,7 @@ import streamlit as st
 
 from sigcca.analysis.result import Result
 from sigcca.analysis.verdict import choice_text, data_text, lead, p_text, verdict
+from sigcca.datasets.catalogue import CATALOGUE
 from sigcca.evaluation.nulls import CircularShift
 from sigcca.methods import METHODS
 from sigcca.plots.theme import METHOD_STYLES
@@ -20,6 +21,8 @@ def draw(result: Result) -> None:
     with st.container(key="verdict", gap="xxsmall"):
         st.markdown(f"**{answer}response:**{rest}" if rest else answer)
         st.caption(f"{simulated_badge(result.about.simulated)} {plain(data_text(result))}{weaker}")
+    if result.about.simulated and not (real := CATALOGUE["cvep"]).installed():
+        st.caption(f"For an example on real EEG: {plain(real.how_to_get)}")
     keys = list(result.methods)
     for first in range(0, len(keys), _CARDS_A_ROW):
         columns = st.columns(min(len(keys), _CARDS_A_ROW), border=True)
@@ -49,7 +52,7 @@ def _card(result: Result, key: str) -> None:
     )
     with st.container(horizontal=True, vertical_alignment="center", gap="small"):
         st.metric(
-            "Held-out ISC", f"{found.isc[0]:.3f}", label_visibility="collapsed", width="content"
+            "Held-out ISC", f"{found.isc[0]:z.3f}", label_visibility="collapsed", width="content"
         )
         outcome = f"{'significant' if passed else 'not significant'}, {p_text(test.p_value[0])}"
         st.badge(outcome, color="green" if passed else "gray")

@@ -105,7 +105,7 @@ def opened_notice(result: Result) -> None:
             jobs.HEAVY,
         )
         lines = [
-            f"- {METHODS[key].label}: ISC {each.significance.isc[0]:.3f}, "
+            f"- {METHODS[key].label}: ISC {each.significance.isc[0]:z.3f}, "
             f"{p_text(each.significance.p_value[0])}"
             for key, each in waiting.wait("apply", "Applying the filters").items()
         ]

@@ -1,0 +1,116 @@
+"""In Chromium: from launch to the first result, and from a slider's release to the redrawn chart.
+
+    python -m benchmarks.latency
+
+DTU is measured where subjects 1–12 are on this machine. The peer is the same slider on a page that
+only draws a fixed Plotly chart: what Streamlit and the browser need anyway.
+"""
+
+import sys
+import tempfile
+import time
+from pathlib import Path
+from statistics import median
+
+from playwright.sync_api import Browser
+
+from benchmarks import dashboard
+from benchmarks.measuring import print_table
+from sigcca.datasets.catalogue import CATALOGUE
+
+_CHART = "chart_isc_by_component"
+_BARE_PAGE = f"""
+import plotly.graph_objects as go, streamlit as st
+value = st.sidebar.select_slider("Value", range(19), key="setting_rho")
+st.plotly_chart(go.Figure(go.Bar(y=[value, 1, 2])), key="{_CHART}")
+"""
+# Resolves, with the milliseconds since the mouse was released, once other bars are painted.
+_WATCH = f"""() => {{
+    const bars = () => JSON.stringify(
+        document.querySelector('.st-key-{_CHART} .js-plotly-plot')?._fullData?.map(t => t.y));
+    const before = bars();
+    window.redrawn = new Promise(done => addEventListener('pointerup', event => {{
+        const look = () => bars() && bars() !== before
+            ? requestAnimationFrame(() => done(performance.now() - event.timeStamp))
+            : requestAnimationFrame(look);
+        look();
+    }}, {{once: true, capture: true}}));
+}}"""
+
+
+def drag(tab: dashboard.Tab, setting: str, shares: list[float]) -> float:
+    """Median milliseconds over moves of the thumb to these shares of its track."""
+    times = []
+    for share in shares:
+        slider = tab.keyed(f"setting_{setting}")
+        track = slider.bounding_box()
+        thumb = slider.get_by_test_id("stSliderThumbValue").locator("..").bounding_box()
+        assert track is not None
+        assert thumb is not None
+        height = thumb["y"] + thumb["height"] / 2
+        tab.page.evaluate(_WATCH)
+        tab.page.mouse.move(thumb["x"] + thumb["width"] / 2, height)
+        tab.page.mouse.down()
+        tab.page.mouse.move(track["x"] + share * track["width"], height)
+        tab.page.mouse.up()
+        times.append(tab.page.evaluate("window.redrawn"))
+        tab.settle(800)
+    return float(median(times))
+
+
+def first_chart(browser: Browser, url: str) -> dashboard.Tab:
+    tab = dashboard.Tab(browser)
+    tab.page.goto(url)
+    tab.keyed(_CHART).locator(".bars").first.wait_for()
+    return tab
+
+
+def main() -> None:
+    along_rho = [0.3, 0.5, 0.2, 0.4, 0.15, 0.45, 0.35]
+    with tempfile.TemporaryDirectory() as name, dashboard.chromium() as browser:
+        folder = Path(name)
+        (folder / "bare.py").write_text(_BARE_PAGE)
+        quiet = ["--server.headless=true", "--server.address=127.0.0.1"]
+        quiet += ["--browser.gatherUsageStats=false", "--server.port"]
+        start = time.perf_counter()
+        command = (sys.executable, "-m", "streamlit", "run", "bare.py", *quiet)
+        with dashboard.serving(folder, command=command) as server:
+            tab = first_chart(browser, server.url)
+            bare_launch, bare = time.perf_counter() - start, drag(tab, "rho", along_rho)
+            tab.page.close()
+        start = time.perf_counter()
+        with dashboard.serving(folder) as server:
+            first_chart(browser, server.url).page.close()
+            rows = [
+                ("launch to first result", 1000 * (time.perf_counter() - start), 1000 * bare_launch)
+            ]
+            for dataset in ["cvep"] + ["dtu"] * (
+                not CATALOGUE["dtu"].bytes_to_download(None, None)
+            ):
+                tab = first_chart(browser, f"{server.url}/explore?dataset={dataset}")
+                time.sleep(20)  # The server prepares later components and the lessons meanwhile.
+                rows.append((f"{dataset}: ρ", drag(tab, "rho", along_rho), bare))
+                rows.append(
+                    (
+                        f"{dataset}: Q",
+                        drag(tab, "n_components", [0.25, 0.5, 0.75, 0.98, 0.02]),
+                        bare,
+                    )
+                )
+                shares = [0.03, 0.06, 0.12] if dataset == "cvep" else [0.2, 0.4, 0.6]
+                rows.append(
+                    (
+                        f"{dataset}: training (a new fit)",
+                        drag(tab, "training_duration", shares),
+                        bare,
+                    )
+                )
+                tab.page.close()
+    print_table(
+        ("", "ms", "a bare page's ms", "ratio"),
+        [(what, f"{ours:.0f}", f"{peer:.0f}", f"{ours / peer:.1f}") for what, ours, peer in rows],
+    )
+
+
+if __name__ == "__main__":
+    main()

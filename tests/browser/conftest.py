@@ -1,0 +1,40 @@
+import os
+
+import pytest
+
+from benchmarks import dashboard
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if dashboard.find_chromium() is None:
+        notice = "no Chromium on PATH: install it, or name it in SIGCCA_CHROMIUM"
+        if os.environ.get("CI"):
+            pytest.fail(notice)
+        pytest.skip(f"THE DASHBOARD IS NOT TESTED, {notice}")
+    with dashboard.chromium() as running:
+        yield running
+
+
+@pytest.fixture(scope="module")
+def server(browser, tmp_path_factory):
+    with dashboard.serving(tmp_path_factory.mktemp("server")) as running:
+        yield running
+    assert "Traceback" not in running.log.read_text()
+
+
+@pytest.fixture
+def new_tab(browser):
+    """Opens tabs, each a new visitor, none of which may ask anything of another host."""
+    tabs, requests = [], []
+
+    def opened(url):
+        tabs.append(dashboard.Tab(browser))
+        tabs[-1].page.on("request", lambda request: requests.append(request.url))
+        return tabs[-1].open(url)
+
+    yield opened
+    for tab in tabs:
+        tab.page.close()
+    local = ("http://127.0.0.1:", "blob:", "data:", "file:")
+    assert not [url for url in requests if not url.startswith(local)]

@@ -1,0 +1,140 @@
+import runpy
+from functools import cache
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+import sigcca
+from sigcca.evaluation.correlation import subject_isc
+from sigcca.evaluation.search import RHOS
+
+pytestmark = pytest.mark.browser
+
+DEFAULTS = sigcca.datasets.defaults("cvep")
+
+
+@cache
+def cvep():
+    return sigcca.datasets.load("cvep")
+
+
+@cache
+def library(settings):
+    return sigcca.analyse(cvep(), settings)
+
+
+def named(tab, chart):
+    return {trace.get("name"): trace for trace in reversed(tab.traces(chart))}
+
+
+def assert_shows(tab, settings):
+    result = library(settings)
+    bars, curves = named(tab, "isc_by_component"), named(tab, "isc_against_rho")
+    for key, found in result.methods.items():
+        label = found.method.label
+        assert f"{found.isc[0]:.3f}" in tab.text(f"card_{key}")
+        np.testing.assert_allclose(bars[label]["y"], found.isc, atol=1e-6)
+        if found.curve:
+            np.testing.assert_allclose(curves[label]["y"], found.curve.test, atol=1e-6)
+    return result
+
+
+def test_the_first_screen_is_the_estimators_result_on_real_eeg(server, new_tab):
+    tab = new_tab(server.url)
+    assert "There is a shared response" in tab.text("verdict")
+    assert "Simulated" not in tab.text()
+    split = assert_shows(tab, DEFAULTS).split
+    data = sigcca.preprocess(cvep(), (2, 25), 60, 10.5)
+    train, test = data.select(trials=split.train), data.select(trials=split.test)
+    lags = {"lags": DEFAULTS.lags, "stimulus_lags": DEFAULTS.stimulus_lags}
+    each = [sigcca.isc(sigcca.SIGCCA(r, **lags).fit(train).transform(test)).mean() for r in RHOS]
+    np.testing.assert_allclose(named(tab, "isc_against_rho")["SI-GCCA"]["y"], each, atol=1e-3)
+
+
+def test_every_slider_gives_the_librarys_numbers_which_links_and_pages_keep(server, new_tab):
+    tab, settings = new_tab(server.url), DEFAULTS
+    for name, steps, which, value in (
+        ("rho", 2, 0, 0.1),
+        ("pooling", 3, 0, 0.1),
+        ("n_components", 1, 0, 2),
+        ("training_duration", -2, 0, 42),
+        ("lags", 1, 1, (-2 / 60, 3 / 60)),
+        ("stimulus_lags", 1, 0, (-17 / 60, 0)),
+    ):
+        tab.slide(name, steps, which)
+        assert_shows(tab, settings := settings.replace(**{name: value}))
+        assert not tab.errors()
+    assert "ρ set by hand" in named(tab, "isc_against_rho")
+    for _ in range(4):
+        tab.page.get_by_role("button").filter(has_text="Fit").click()
+    tab.settle()
+    assert_shows(new_tab(tab.page.url), settings)
+    tab.visit("Data")
+    tab.visit("Explore")
+    assert_shows(tab, settings)
+
+
+def test_every_view_draws_the_librarys_numbers(server, new_tab):
+    tab = new_tab(f"{server.url}/explore?dataset=cvep&view=Trials")
+    result = library(DEFAULTS)
+    found = result.methods["sigcca"]
+
+    def same(drawn, expected):
+        np.testing.assert_allclose(np.array(drawn, float), expected, atol=1e-5)
+
+    same(named(tab, "isc_by_trial")["SI-GCCA"]["y"], found.trial_isc[:, 0])
+    assert len(named(tab, "isc_over_time")["GCCA"]["y"]) > 50
+    tab.click("tab", "Subjects")
+    same(named(tab, "isc_by_subject")["SI-GCCA"]["y"], subject_isc(found.outputs[:, :, 0]).mean(0))
+    same(np.nanmean(named(tab, "subject_pairs")["SI-GCCA"]["z"]), found.isc[0])
+    tab.click("tab", "Head maps")
+    for chart in ("patterns", "filters"):
+        drawn = np.ravel(tab.traces(chart)[0]["customdata"])[:8].astype(float)
+        assert np.corrcoef(drawn, getattr(found.model, chart)[0][:, 2, 0])[0, 1] > 0.9999
+    for view, charts in (
+        ("Signals", ["shared_signal", "stimulus_filter"]),
+        ("Chance", ["null_distribution", "split"]),
+    ):
+        tab.click("tab", view)
+        assert all(tab.traces(chart) for chart in charts)
+    assert tab.keyed("chart_patterns").count() == 0, "only the open view is sent"
+    assert not tab.errors()
+
+
+def test_impossible_settings_keep_the_last_good_result(server, new_tab):
+    tab = new_tab(server.url)
+    card = tab.text("card_sigcca")
+    tab.visit("Data")
+    tab.enter("setting_band_high", "50")
+    tab.visit("Explore")
+    (message,) = tab.errors()
+    assert "50 Hz" in message
+    assert "rate" in message
+    assert tab.text("card_sigcca") == card
+    assert "last good result" in tab.text()
+
+
+def test_a_damaged_link_says_so(server, new_tab):
+    tab = new_tab(f"{server.url}/?dataset=cvep&rho=*high*")
+    assert "'*high*'" in tab.errors()[0]
+    assert_shows(tab, DEFAULTS)
+
+
+def test_results_can_be_taken_away_and_reopened(server, new_tab, tmp_path):
+    tab = new_tab(f"{server.url}/explore?dataset=cvep&rho=3&subjects=1,2,3&view=Take+away")
+    card = tab.text("card_sigcca")
+    repeated = runpy.run_path(tab.download("Python script", tmp_path))["result"]
+    assert f"{repeated.methods['sigcca'].isc[0]:.3f}" in card
+    report = tab.page.context.browser.new_page(offline=True)
+    report.goto(tab.download("Report", tmp_path).as_uri())
+    expect(report.locator(".js-plotly-plot")).to_have_count(13)
+    report.close()
+
+    other = new_tab(f"{server.url}/explore?dataset=cvep&view=Take+away")
+    other.upload("Open a saved analysis", [tab.download("Save the analysis", tmp_path)])
+    assert other.text("card_sigcca") == card
+    (tmp_path / "cut.sigcca").write_bytes((tmp_path / "analysis.sigcca").read_bytes()[:999])
+    other.upload("Open a saved analysis", [tmp_path / "cut.sigcca"])
+    assert "cut.sigcca is damaged" in other.errors()[0]
+    assert other.text("card_sigcca") == card

@@ -1,0 +1,115 @@
+import re
+
+import edfio
+import numpy as np
+import pybv
+import pytest
+import soundfile
+
+import sigcca
+from tests.io.writers import write
+
+pytestmark = pytest.mark.browser
+
+
+def load(tab):
+    tab.click("button", "Load")
+    assert not tab.errors()
+
+
+def own_data_tab(server, new_tab, files):
+    tab = new_tab(f"{server.url}/data")
+    tab.pick("dataset", "Your own recordings")
+    tab.upload("Recordings and audio", files)
+    return tab
+
+
+def assert_fits_as(tab, data, settings, tolerance):
+    tab.visit("Explore")
+    expected = sigcca.analyse(data, settings).methods
+    bars = [trace for trace in tab.traces("isc_by_component") if trace["type"] == "bar"]
+    for bar, found in zip(bars, expected.values(), strict=True):
+        assert bar["y"][0] == pytest.approx(found.isc[0], abs=tolerance)
+    assert expected["sigcca"].significance.significant[0]
+
+
+def write_cvep(folder, eeg, names):
+    """With another lead-in, channel order, unit and format for each subject."""
+    random = np.random.default_rng(0)
+    for number, signal in enumerate(eeg, 1):
+        order, lead_in = random.permutation(len(names)), 240 * number + 60 * (number % 2)
+        noise = signal.std() * random.standard_normal((len(names), 2400))
+        volts = np.hstack([noise[:, :lead_in], signal, noise[:, lead_in:]])[order]
+        labels, unit = [names[c] for c in order], ("uV", "mV")[number > 2]
+        if number % 2:
+            pybv.write_brainvision(
+                data=volts,
+                sfreq=240,
+                ch_names=labels,
+                fname_base=f"sub-0{number}",
+                folder_out=folder,
+                events=np.array([[30, 1], [lead_in, 7]]),
+                unit=unit.replace("u", "µ"),
+                resolution=1e-3,
+            )
+        else:
+            scaled = volts * {"uV": 1e6, "mV": 1e3}[unit]
+            channels = [
+                edfio.EdfSignal(values, 240, label=label, physical_dimension=unit)
+                for values, label in zip(scaled, labels, strict=True)
+            ]
+            markers = [
+                edfio.EdfAnnotation(t, None, text) for t, text in ((0.1, "1"), (lead_in / 240, "7"))
+            ]
+            edfio.Edf(channels, annotations=markers).write(folder / f"sub-0{number}.edf")
+
+
+@pytest.mark.filterwarnings("ignore:Encountered unsupported voltage")
+def test_brainvision_and_edf_lined_up_by_marker_give_the_isc_of_arrays(server, new_tab, tmp_path):
+    cvep = sigcca.datasets.load("cvep", [1, 2, 3, 4]).select(trials=range(20))
+    eeg, stimulus = [np.hstack(view) for view in cvep.eeg], np.hstack(cvep.stimulus)
+    write_cvep(tmp_path, eeg, cvep.ch_names[0])
+    np.save(tmp_path / "stimulus.npy", stimulus[0])
+    (tmp_path / "*sub-05*.edf").write_bytes(b"no recording")
+
+    tab = own_data_tab(server, new_tab, sorted(tmp_path.iterdir()))
+    assert "*sub-05*.edf" in tab.text()
+    assert "stimulus.npy does not say its sampling rate" in tab.text()
+    assert tab.page.get_by_role("button").filter(has_text="Load").last.is_disabled()
+    tab.enter("stimulus_sfreq", "240")
+    tab.keyed("onset").locator("input").click()
+    tab.page.get_by_role("option", name="7", exact=True).click()
+    tab.page.keyboard.press("Escape")
+    tab.settle()
+    load(tab)
+    for key, value in (("sfreq", "30"), ("band_high", "14"), ("trial_duration", "10.5")):
+        tab.enter(f"setting_{key}", value)
+    assert re.match(r"4 subjects · 8 channels · 20 trials", tab.text("overview"))
+
+    arrays = sigcca.Dataset.from_arrays([[x] for x in eeg], [stimulus], 240, cvep.ch_names[0])
+    settings = sigcca.Settings(band=(1, 14), sfreq=30, trial_duration=10.5)
+    assert_fits_as(tab, arrays, settings, 1e-3)
+    assert "?" not in tab.page.url.replace("?view=ISC", ""), "no link can carry uploads"
+    assert "sub-01" not in new_tab(tab.page.url).text()
+
+
+def test_a_wav_and_simulated_listeners_give_the_isc_of_arrays(server, new_tab, tmp_path):
+    group = sigcca.datasets.simulate(5, 16, 1, 200, 128, response=6).data
+    loudness = np.repeat(group.stimulus[0][0], 4096 // 128)
+    tone = np.sin(2 * np.pi * 440 * np.arange(len(loudness)) / 4096)
+    soundfile.write(tmp_path / "story.wav", 0.9 * tone * loudness / loudness.max(), 4096)
+    for number, (signal,) in enumerate(group.eeg, 1):
+        late = np.hstack([signal[:, : 128 * number][:, ::-1], signal])
+        write(
+            tmp_path / f"listener{number}.edf",
+            late,
+            names=group.ch_names[0],
+            markers=[(number, "go")],
+        )
+
+    tab = own_data_tab(server, new_tab, sorted(tmp_path.iterdir()))
+    assert "Runs start at the marker 'go'" in tab.text()
+    load(tab)
+    tab.click("tab", "Check")
+    assert len(tab.traces("cross_correlation")) >= 1
+    assert_fits_as(tab, group, sigcca.Settings(trial_duration=20), 2e-3)

@@ -1,0 +1,77 @@
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from benchmarks import dashboard
+from sigcca.experiments.folder import Folder
+from sigcca.experiments.summary import Summary
+from sigcca.lessons import LESSONS
+from sigcca.locations import APP_FOLDER
+
+pytestmark = pytest.mark.browser
+
+SMALL = "dataset=simulated&subjects=1,2,3,4&simulated_channels=16&simulated_minutes=8"
+STREAMLIT = (sys.executable, "-m", "streamlit", "run", str(APP_FOLDER / "app.py"))
+
+
+@pytest.mark.parametrize(
+    ("page", "key"),
+    [("data", "overview"), ("explore", "verdict"), ("experiments", "plan"), ("learn", "notice")],
+)
+def test_a_link_to_any_page_works_on_a_fresh_server(new_tab, tmp_path, page, key):
+    command = (*STREAMLIT, "--server.headless=true", "--server.address=127.0.0.1", "--server.port")
+    with dashboard.serving(tmp_path, command=command) as fresh:
+        tab = new_tab(f"{fresh.url}/{page}?{SMALL}")
+        assert tab.text(key)
+        assert "Simulated data" in tab.text()
+        assert not tab.errors()
+        assert tab.page.get_by_test_id("stTopNavLink").count() == 4
+
+
+def test_lessons_show_their_notice_and_follow_their_controls(server, new_tab):
+    tab = new_tab(f"{server.url}/learn?lesson=6")
+    for number, lesson in reversed(list(enumerate(LESSONS, 1))):
+        tab.pick("lesson", f"{number}. {lesson.title}")
+        assert lesson.outcome("Simulated").notice.replace("**", "") in tab.text("notice")
+    tab.page.get_by_role("slider").first.press("ArrowRight")
+    tab.settle()
+    assert LESSONS[0].outcome("Simulated", response=10).notice.replace("**", "") in tab.text(
+        "notice"
+    )
+
+
+def test_an_experiment_goes_on_elsewhere_stops_and_resumes(server, new_tab):
+    tab = new_tab(f"{server.url}/experiments?{SMALL}&methods=gcca,sigcca")
+    tab.page.get_by_text("Amounts, draws and workers").click()
+    tab.enter("draws", "1000")
+    assert "About" in tab.text("plan")
+    tab.page.get_by_role("button").filter(has_text="Start").click()
+    expect(tab.keyed("chart_training_experiment")).to_be_visible(timeout=60_000)
+    (path,) = (server.log.parent / "sigcca-results").iterdir()
+    tab.visit("Learn")
+    before = len(Folder.open(path).finished())
+    tab.visit("Data")
+    assert len(Folder.open(path).finished()) > before
+    tab.visit("Experiments")
+    tab.click("button", "Stop")
+    expect(tab.page.get_by_role("button").filter(has_text="Resume")).to_be_visible(timeout=60_000)
+    tab.settle()
+    assert "tasks so far" in tab.text()
+    assert "Significant from" in tab.text()
+    assert not tab.errors()
+
+
+def test_the_page_opens_results_made_by_the_command(server, new_tab, tmp_path):
+    command = ["experiment", "group", "cvep", "--amounts", "2,5", "--draws", "1"]
+    options = ["--methods", "sigcca", "--sfreq", "20", "--band", "2", "9", "--out", tmp_path]
+    subprocess.run([sys.executable, "-m", "sigcca", *command, *options], check=True)
+    tab = new_tab(f"{server.url}/experiments")
+    tab.page.get_by_text("Open earlier results").click()
+    tab.page.get_by_label("Or the folder that").fill(str(tmp_path))
+    tab.page.get_by_role("button", name="Open", exact=True).click()
+    tab.settle()
+    (drawn,) = (t for t in tab.traces("group_experiment") if t.get("name") == "SI-GCCA (paper)")
+    np.testing.assert_allclose(drawn["y"], Summary.of(Folder.open(tmp_path)).curves["mean"])
