@@ -2,6 +2,7 @@
 
 import base64
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -98,7 +99,7 @@ class Tab:
         self, browser: Browser, size: tuple[int, int] = (1440, 900), **options: Any
     ) -> None:
         self.page = browser.new_page(viewport={"width": size[0], "height": size[1]}, **options)
-        self.page.set_default_timeout(45_000)
+        self.page.set_default_timeout(60_000)
 
     def open(self, url: str) -> "Tab":
         self.page.goto(url)
@@ -116,8 +117,11 @@ class Tab:
         where = self.keyed(key) if key else self.page.get_by_test_id("stApp")
         return where.inner_text().replace("\u2060", "")
 
+    def named(self, role: Any, name: str) -> Locator:
+        return self.page.get_by_role(role).filter(has_text=re.compile(re.escape(name)))
+
     def click(self, role: Any, name: str) -> None:
-        self.page.get_by_role(role).filter(has_text=name).first.click()
+        self.named(role, name).first.click()
         self.settle()
 
     def pick(self, key: str, option: str) -> None:

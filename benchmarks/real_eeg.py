@@ -30,7 +30,7 @@ COLUMNS = {
 }
 FOLDS = 5
 _POOLINGS = (0, 0.3, 0.6, 0.85, 1)
-_ZOO_GRID = list(product((0, 1, 10), (0.003, 0.03, 0.3)))
+_ZOO_SHRINKAGES = (0.001, 0.01, 0.1, 0.5)
 
 
 def prepared(name: str) -> tuple[Dataset, Settings]:
@@ -60,19 +60,19 @@ def one_split(data: Dataset, settings: Settings, with_zoo: bool) -> dict[str, fl
     scores["fixed"] = float(sigcca.isc(plain.transform(parts[2])).mean())
     if with_zoo:
         model = result.methods["sigcca"].model
-        scores["zoo"] = _zoo(parts, model.lags, model.stimulus_lags)
+        scores["zoo"] = _zoo(parts, model.rho, model.lags, model.stimulus_lags)
     return scores
 
 
-def _zoo(parts: list[Dataset], lags: range, stimulus_lags: range) -> float:
-    """With ρ and its shrinkage chosen on the validation trials."""
+def _zoo(parts: list[Dataset], rho: float, lags: range, stimulus_lags: range) -> float:
+    """At SI-GCCA's ρ, with its own shrinkage chosen on the validation trials."""
     views = [peers.zoo_views(part, lags, stimulus_lags) for part in parts]
 
     def score(part: int, weights: list[np.ndarray]) -> float:
         outputs = peers.zoo_outputs(views[part], weights, parts[part].n_trials)
         return float(sigcca.isc(outputs).mean())
 
-    fitted = [peers.zoo_weights(views[0], *point) for point in _ZOO_GRID]
+    fitted = [peers.zoo_weights(views[0], rho, shrinkage) for shrinkage in _ZOO_SHRINKAGES]
     return score(2, max(fitted, key=lambda weights: score(1, weights)))
 
 

@@ -67,7 +67,7 @@ def test_every_slider_gives_the_librarys_numbers_which_links_and_pages_keep(serv
         assert not tab.errors()
     assert "ρ set by hand" in named(tab, "isc_against_rho")
     for _ in range(4):
-        tab.page.get_by_role("button").filter(has_text="Fit").click()
+        tab.named("button", "Fit").click()
     tab.settle()
     assert_shows(new_tab(tab.page.url), settings)
     tab.visit("Data")

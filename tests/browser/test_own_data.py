@@ -75,7 +75,7 @@ def test_brainvision_and_edf_lined_up_by_marker_give_the_isc_of_arrays(server, n
     tab = own_data_tab(server, new_tab, sorted(tmp_path.iterdir()))
     assert "*sub-05*.edf" in tab.text()
     assert "stimulus.npy does not say its sampling rate" in tab.text()
-    assert tab.page.get_by_role("button").filter(has_text="Load").last.is_disabled()
+    assert tab.named("button", "Load").is_disabled()
     tab.enter("stimulus_sfreq", "240")
     tab.keyed("onset").locator("input").click()
     tab.page.get_by_role("option", name="7", exact=True).click()

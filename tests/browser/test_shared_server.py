@@ -22,7 +22,7 @@ def server(browser, tmp_path_factory):
 
 
 def look(tab, folder):
-    tab.page.get_by_label("A folder inside the one").fill(folder)
+    tab.page.get_by_role("textbox", name="A folder inside the one").fill(folder)
     tab.click("button", "Look there")
 
 
@@ -51,7 +51,7 @@ def test_visitors_read_only_the_hosts_folder_and_never_each_others_data(server, 
 def test_visitors_can_neither_download_nor_reach_a_cluster(server, new_tab):
     tab = new_tab(f"{server.url}/data?dataset=broderick")
     assert "has not allowed" in tab.text()
-    assert tab.page.get_by_role("button").filter(has_text="Download").count() == 0
+    assert tab.named("button", "Download").count() == 0
     tab = new_tab(f"{server.url}/experiments")
     assert (tab.keyed("draws").count(), tab.keyed("scheduler").count()) == (1, 0)
 
@@ -70,7 +70,7 @@ def test_heavy_fits_queue_stop_and_end_with_their_tab(browser, server, new_tab):
 
     second.slide("lags", 2, which=1)
     assert "out of date. Press Fit" in second.text()
-    second.page.get_by_role("button").filter(has_text="Fit").click()
+    second.named("button", "Fit").click()
     second.click("button", "Stop")
     assert "out of date. Press Fit" in second.text()
     assert second.text("card_sigcca") == card

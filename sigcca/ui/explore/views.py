@@ -21,12 +21,9 @@ _ALL = -1
 def draw(result: Result, data: Dataset | None) -> str:
     """Returns the open tab's name. `data` is None for a saved or outdated result."""
     wanted = st.session_state.get("last view") or st.query_params.get("view")
-    tabs = st.tabs(
-        list(_TABS),
-        default=wanted if wanted in _TABS and "view" not in st.session_state else None,
-        key="view",
-        on_change="rerun",
-    )
+    if "view" not in st.session_state and wanted in _TABS:
+        st.session_state["view"] = wanted
+    tabs = st.tabs(list(_TABS), key="view", on_change="rerun")
     for name, tab in zip(_TABS, tabs, strict=True):
         if tab.open:
             st.session_state["last view"] = name
