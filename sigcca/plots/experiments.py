@@ -45,11 +45,18 @@ def curves(summary: Summary) -> go.Figure:
         if levels[column].notna().any():
             lines.append(_level(name, levels.index.to_numpy(), levels[column].to_numpy(), dash))
     group = plan.kind == "group"
+    # The whole plan's range from the start, so that the axis stands still as results arrive.
+    last = plan.amount(max(plan.levels))
+    axis = (
+        {"range": [1.7, last + 0.3], "dtick": 1 + last // 20}
+        if group
+        else {"range": [0, 1.03 * last]}
+    )
     figure = theme.figure(
         [*bands, *lines],
         "Group size (subjects)" if group else "Training duration (min)",
         "Held-out ISC",
-        xaxis={"dtick": 1 + max(plan.levels) // 20} if group else {},
+        xaxis=axis,
         height=420,
     )
     return marked_simulated(figure) if plan.simulated else figure

@@ -19,8 +19,14 @@ _PAGES = {
     "learn": (":material/school:", "Six short lessons."),
 }
 
-# The theme has no option for the side margins, which on a laptop take a seventh of the width.
-_NARROWER_MARGINS = "<style>.stMainBlockContainer {padding-inline: min(2.5rem, 4vw)}</style>"
+# The theme has no option for the side margins, which on a laptop take a seventh of the width, nor
+# for chosen pills, which on a dark page look fainter than the others.
+_STYLE = """<style>
+.stMainBlockContainer {padding-inline: min(2.5rem, 4vw)}
+:is(.st-key-setting_subjects, .st-key-setting_runs)
+    button:is([aria-pressed=true], [aria-checked=true], [data-selected]) {
+    background: #0072B2 !important; color: white !important}
+</style>"""
 
 _inside = ContextVar("inside", default=False)
 
@@ -33,7 +39,7 @@ def run() -> None:
     # For a Material icon in the tab, the browser would call on Google.
     st.set_page_config(page_icon=str(ASSETS / "icon.svg"), layout="wide")
     st.logo(str(ASSETS / "logo.svg"), size="large")
-    st.html(_NARROWER_MARGINS)
+    st.html(_STYLE)
     pages = [
         st.Page(page_path(name), title=name.title(), icon=icon, help=about)
         for name, (icon, about) in _PAGES.items()

@@ -30,16 +30,13 @@ def draw(folder: Folder, *, running: bool) -> None:
         return
     if summary.convergence_note:
         st.warning(summary.convergence_note, icon=":material/warning:")
-    left, right = st.columns(2, gap="medium")
-    with left:
-        st.markdown("**Significant from**")
-        st.table(summary.thresholds_table(), hide_index=True, border="horizontal")
-        st.caption(SIGNIFICANT_FROM)
+    st.markdown("**Significant from**")
+    st.table(summary.thresholds_table(), hide_index=True, border="horizontal")
+    st.caption(SIGNIFICANT_FROM)
     if len(plan.settings.methods) > 1:
-        with right:
-            st.markdown("**Compared by the paper's mixed model**")
-            st.table(summary.contrasts_table(), hide_index=True, border="horizontal")
-            st.caption(CAVEAT)
+        st.markdown("**Compared by the paper's mixed model**")
+        st.table(summary.contrasts_table(), hide_index=True, border="horizontal")
+        st.caption(CAVEAT)
     st.download_button(
         "Results, tables and figures",
         lambda: _archive(folder, summary),
