@@ -44,6 +44,7 @@ cli.main()
 class Record:
     waits: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
     shown: list[tuple[Settings, list[str]]] = field(default_factory=list)
+    kilobytes: list[float] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
     peak_gigabytes: float = 0
 
@@ -54,6 +55,7 @@ async def student(url: str, seed: int, record: Record) -> None:
     async def note(kind: str, seconds: float) -> None:
         record.waits[kind].append(seconds)
         record.errors += who.errors
+        record.kilobytes.append(who.bytes_received / 1000)
         await asyncio.sleep(chance.uniform(1, 5))
 
     async with connection(url) as socket:
@@ -123,6 +125,7 @@ def main() -> None:
     )
     wrong = count_wrong(record)
     print(f"peak memory {record.peak_gigabytes:.2f} GB; errors {record.errors or 'none'}")
+    print(f"a page is {np.median(record.kilobytes):.0f} kB, at most {max(record.kilobytes):.0f}")
     print(f"{wrong} of {len(record.shown)} results differ from the library's")
     print(f"{len(fits)} fits computed for {len(set(fits))} distinct ones asked for")
     sys.exit(bool(wrong or record.errors))

@@ -104,7 +104,7 @@ def _scatter(axes: Axes, trace: Any, x: np.ndarray, y: np.ndarray, label: str | 
         label=label,
     )
     if "text" in mode:
-        align = "left" if "right" in trace.textposition else "center"
+        align = "right" if "left" in trace.textposition else "center"
         place: dict[str, Any] = {"ha": align, "va": "bottom", "textcoords": "offset points"}
         for text, at in zip(trace.text, zip(x, y, strict=True), strict=True):
             axes.annotate(html.unescape(text), at, (0, 2), color="0.3", **place)

@@ -60,9 +60,6 @@ class LineUp:
     def to_rows(self) -> list[dict[str, Any]]:
         return [asdict(row) for row in self.rows]
 
-    def to_json(self) -> str:
-        return json.dumps(self.to_rows(), indent=1)
-
     def to_csv(self) -> str:
         text = io.StringIO()
         writer = csv.DictWriter(text, COLUMNS, lineterminator="\n")

@@ -1,6 +1,7 @@
 """Lesson 3: from GCCA to plain stimulus regression."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -58,15 +59,24 @@ def _run(source: str, rho: float, stimulus: str) -> Outcome:
         level("Regression on the stimulus (ρ → ∞)", x, regression, theme.STIMULUS, "dot"),
         chosen([rho_position(rho)], [now]),
     ]
+    layout: dict[str, Any] = {"xaxis": rho_axis(), "yaxis": {"rangemode": "tozero"}}
     if source != REAL:
-        traces.append(line(MATCH, x, match[:-1], TRUTH, "dash", mode="lines"))
+        beside = {"xaxis": "x2", "yaxis": "y2", "mode": "lines", "showlegend": False}
+        traces.append(line(MATCH, x, match[:-1], TRUTH, "dash", **beside))
+        layout["xaxis"]["domain"] = [0, 0.64]
+        layout["xaxis2"] = {
+            **rho_axis(),
+            "domain": [0.76, 1],
+            "anchor": "y2",
+            "title": {"text": "ρ"},
+        }
+        layout["yaxis2"] = {
+            "anchor": "x2",
+            "range": [0, 1],
+            "title": {"text": "Match with the true response"},
+        }
     figure = theme.figure(
-        traces,
-        "ρ, the weight of the stimulus",
-        "Held-out correlation",
-        xaxis=rho_axis(),
-        yaxis={"rangemode": "tozero"},
-        height=420,
+        traces, "ρ, the weight of the stimulus", "Held-out ISC", height=420, **layout
     )
 
     if rho == 0:

@@ -5,19 +5,23 @@ import pytest
 from benchmarks import dashboard
 
 
-@pytest.fixture(scope="module")
-def browser():
+@pytest.fixture(scope="session")
+def chromium_found():
     if dashboard.find_chromium() is None:
         notice = "no Chromium on PATH: install it, or name it in SIGCCA_CHROMIUM"
         if os.environ.get("CI"):
             pytest.fail(notice)
         pytest.skip(f"THE DASHBOARD IS NOT TESTED, {notice}")
+
+
+@pytest.fixture(scope="module")
+def browser(chromium_found):
     with dashboard.chromium() as running:
         yield running
 
 
-@pytest.fixture(scope="module")
-def server(browser, tmp_path_factory):
+@pytest.fixture(scope="session")
+def server(chromium_found, tmp_path_factory):
     with dashboard.serving(tmp_path_factory.mktemp("server")) as running:
         yield running
     assert "Traceback" not in running.log.read_text()

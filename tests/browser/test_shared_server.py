@@ -56,9 +56,9 @@ def test_visitors_can_neither_download_nor_reach_a_cluster(server, new_tab):
     assert (tab.keyed("draws").count(), tab.keyed("scheduler").count()) == (1, 0)
 
 
-def test_heavy_fits_queue_stop_and_end_with_their_tab(browser, server, new_tab):
+def test_heavy_fits_queue_can_be_stopped_and_survive_a_closed_tab(browser, server, new_tab):
     first, second = dashboard.Tab(browser), dashboard.Tab(browser)
-    first.page.goto(f"{server.url}/{HEAVY}&lags=-0.75,0.75")
+    first.page.goto(f"{server.url}/{HEAVY}&lags=-0.625,0.625")
     expect(first.page.get_by_text("Fitting", exact=False).first).to_be_visible(timeout=90_000)
     second.page.goto(f"{server.url}/{HEAVY}&methods=gcca,sigcca")
     expect(second.page.get_by_text("queued, with 1 ahead")).to_be_visible(timeout=90_000)

@@ -43,7 +43,7 @@ def test_recordings_line_up_by_marker_and_cuts_are_recorded(study):
 def test_a_lineup_survives_csv_and_json(study):
     lineup = guess_lineup(scan(study), offset=0.25)
     assert LineUp.from_text(lineup.to_csv()).rows == lineup.rows
-    assert LineUp.from_text(lineup.to_json()).rows == lineup.rows
+    assert LineUp.from_text(json.dumps(lineup.to_rows())).rows == lineup.rows
 
 
 def test_inspect_writes_a_lineup_that_loads(study, tmp_path_factory):

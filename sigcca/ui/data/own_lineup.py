@@ -1,12 +1,14 @@
 """Step 2 with the user's own recordings: which stretch is whose response to what."""
 
 import re
+from collections import defaultdict
 from typing import Any
 
 import streamlit as st
 
 from sigcca.io import Inventory, LineUp, guess_lineup, marker_counts, open_questions
 from sigcca.io.lineup import COLUMNS, START, TIME_AXES, UNKNOWN
+from sigcca.io.planning import Question
 from sigcca.ui.data.own_files import OwnFiles
 from sigcca.ui.text import plain
 from sigcca.ui.widgets import KEPT
@@ -31,24 +33,31 @@ def draw(files: OwnFiles, inventory: Inventory) -> tuple[LineUp, str, bool]:
     guess = files.guessed[1]
     for note in guess.notes:
         st.caption(plain(note))
+    asking = st.container()
     lineup = files.edited = _table(files, guess, inventory, markers)
 
     missing = "ask"
     if lacking := [q for q in open_questions(inventory, lineup) if q.topic == "missing"]:
         label = plain(lacking[0].message.partition(". Drop")[0])
         options: dict[str, Any] = {"format_func": _MISSING.__getitem__, "horizontal": True, **KEPT}
-        missing = st.radio(label, list(_MISSING), None, key="missing", **options) or "ask"
+        missing = asking.radio(label, list(_MISSING), None, key="missing", **options) or "ask"
     questions = open_questions(inventory, lineup, missing)
     if missing != "ask" or not lacking:
-        for topic in dict.fromkeys(question.topic for question in questions):
-            _ask([question.message for question in questions if question.topic == topic])
+        for text in _one_of_each_kind(questions):
+            asking.warning(plain(text), icon=":material/help:")
     return lineup, missing, not questions
 
 
-def _ask(messages: list[str]) -> None:
-    """One question stands for all of its kind: a single answer often settles them."""
-    more = f" ({len(messages) - 1} more like this.)" if len(messages) > 1 else ""
-    st.warning(plain(_KEYWORD.sub(" above", messages[0]) + more), icon=":material/help:")
+def _one_of_each_kind(questions: list[Question]) -> list[str]:
+    """A single answer often settles all questions of a kind."""
+    kinds: dict[str, dict[str, None]] = defaultdict(dict)
+    for question in questions:
+        text = _KEYWORD.sub(" above", question.message)
+        kinds[question.topic.removeprefix("stimulus_")][text] = None
+    return [
+        first + f" ({len(others)} more like this.)" * bool(others)
+        for first, *others in kinds.values()
+    ]
 
 
 def _answers(inventory: Inventory, markers: list[str]) -> dict[str, Any]:
