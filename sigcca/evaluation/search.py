@@ -73,13 +73,15 @@ class Search:
         self.problem, self.grid, self._recipe, self._validation = problem, grid, recipe, validation
         self._smoother = Smoother(problem) if problem.steadied else None
         self._winner_only = winner_only
+        self._at_stops: dict[float, list[_Candidate]] = {}
         first = self._recipe_at(grid.points([max(grid.rhos)])[0])
         self._paths = {first: Path.start(Pencil(problem, first))}
         self._paths, self._candidates = self._candidates_at(grid.rhos)
 
     @property
     def basis_bytes(self) -> int:
-        return sum(path.basis.nbytes for path in self._paths.values())
+        stops = sum(2 * c.first.filters.nbytes for at in self._at_stops.values() for c in at)
+        return stops + sum(path.basis.nbytes for path in self._paths.values())
 
     @property
     def nbytes(self) -> int:
@@ -99,7 +101,8 @@ class Search:
     def deepened(self, rhos: Sequence[float], n_components: int) -> "Search":
         """The same search, with bases that hold `n_components` at each of these ρ."""
         other = copy.copy(self)
-        points = [_best(self._at(rho)).point for rho in rhos]
+        other._at_stops = {rho: self._at(rho) for rho in rhos}
+        points = [_best(candidates).point for candidates in other._at_stops.values()]
         other._paths, _ = self._solve(self._paths, points, n_components)
         return other
 
@@ -127,7 +130,7 @@ class Search:
 
     def _at(self, rho: float) -> list[_Candidate]:
         known = [c for c in self._candidates if np.isclose(c.first.rho, rho, rtol=1e-9, atol=0)]
-        return known or self._candidates_at([rho])[1]
+        return known or self._at_stops.get(rho) or self._candidates_at([rho])[1]
 
     def _candidates_at(self, rhos: Sequence[float]) -> tuple[Paths, list[_Candidate]]:
         points = self.grid.points(rhos)

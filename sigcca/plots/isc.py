@@ -1,5 +1,7 @@
 """Held-out ISC: against ρ, and by component, trial, time and subject."""
 
+from typing import Any
+
 import numpy as np
 import plotly.graph_objects as go
 
@@ -21,6 +23,8 @@ from sigcca.plots.view import (
 HELD_OUT = "Held-out ISC"
 _ZERO_ON_LOG_AXIS = -1.75
 _MOST_WINDOWS = 200
+# With margins that already hold the labels and the legend, Plotly lays a figure out only once.
+_FOLLOWING_A_SLIDER: dict[str, Any] = {"height": 330, "margin": {"l": 70, "b": 60, "t": 56}}
 
 
 def rho_position(rho: float) -> float:
@@ -49,7 +53,9 @@ def against_rho(result: Result, view: View) -> go.Figure:
             marks.append(_rho_mark(found, result.settings.rho is not None, first=not marks))
     first = lead(result)
     name = f"{MEAN_THRESHOLD} ({first.method.label})"
-    traces.append(level_line(name, first.significance.threshold[0], ends))
+    # Named in the legend: on weak data the curves run where a label would stand.
+    in_legend = {"mode": "lines", "showlegend": True}
+    traces.append(level_line(name, first.significance.threshold[0], ends) | in_legend)
     dotted = {"color": theme.NEUTRAL, "dash": "dot", "width": 1.3}
     traces.append({"name": "Validation", "x": [None], "y": [None], "mode": "lines", "line": dotted})
     return theme.figure(
@@ -58,7 +64,7 @@ def against_rho(result: Result, view: View) -> go.Figure:
         "Held-out ISC, component 1",
         xaxis=rho_axis(),
         yaxis={"rangemode": "tozero"},
-        height=330,
+        **_FOLLOWING_A_SLIDER,
     )
 
 
@@ -112,7 +118,12 @@ def by_component(result: Result, view: View) -> go.Figure:
                 level_ticks(name, found.key, x, test.corrected_threshold, first, "triangle-down")
             )
     return theme.figure(
-        traces, "Component", HELD_OUT, xaxis={"type": "category"}, scattermode="group", height=330
+        traces,
+        "Component",
+        HELD_OUT,
+        xaxis={"type": "category"},
+        scattermode="group",
+        **_FOLLOWING_A_SLIDER,
     )
 
 

@@ -6,7 +6,7 @@ import streamlit as st
 
 from sigcca.export import link
 from sigcca.locations import APP_FOLDER, ASSETS
-from sigcca.ui import widgets
+from sigcca.ui import caches, widgets
 from sigcca.ui.visitor import visitor
 
 _PAGES = {
@@ -47,6 +47,7 @@ def run() -> None:
     # A default page has no address of its own, and links to Explore need one.
     home = st.Page(_home, title="sigcca", default=True, visibility="hidden")
     page = st.navigation([home, *pages], position="top")
+    caches.start_sweeping()
     visitor()
     notice = st.empty()
     if page is not home and (message := st.session_state.pop("problem", None)):
