@@ -1,4 +1,7 @@
-"""How the choice of ρ grows with subjects, duration and rate: python -m benchmarks.growth"""
+"""How the choice of ρ grows with subjects, duration and rate: python -m benchmarks.growth
+
+Takes about ten minutes and 10 GB.
+"""
 
 from functools import partial
 
