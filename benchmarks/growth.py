@@ -30,7 +30,7 @@ def more_minutes() -> tuple[str, ...]:
 
 
 def at_64_hz() -> str:
-    group = groups.split(groups.simulated(52, sfreq=64), 42)
+    group = groups.split(groups.simulated(20, sfreq=64), 10)
     try:
         seconds, model = timed(lambda: fit(group))
     except sigcca.InputError as refusal:
@@ -48,7 +48,7 @@ def main() -> None:
             ("20 → 200 min, 19 subjects", *in_fresh_process(more_minutes)),
         ],
     )
-    print("64 Hz with 33 lags, 42 min:", in_fresh_process(at_64_hz))
+    print("64 Hz with 33 lags, 10 min:", in_fresh_process(at_64_hz))
 
 
 if __name__ == "__main__":
