@@ -150,12 +150,11 @@ class Search:
         for candidate in candidates:
             rivals[None if self._winner_only else candidate.first.rho].append(candidate)
         margin = _ERRORS_BEHIND_A_CONTENDER * self._validation.standard_error
-        return {
-            candidate.point
-            for among in rivals.values()
-            for candidate in among
-            if candidate.score >= _best(among).score - margin
-        }
+        contenders: set[Point] = set()
+        for among in rivals.values():
+            floor = _best(among).score - margin
+            contenders.update(candidate.point for candidate in among if candidate.score >= floor)
+        return contenders
 
     def _solve(
         self, paths: Paths, points: list[Point], count: int, *, rough: bool = False
