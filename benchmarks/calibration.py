@@ -15,7 +15,7 @@ import numpy as np
 
 import sigcca
 from sigcca import Dataset, Settings, datasets
-from sigcca.evaluation.comparison import Comparison
+from sigcca.analysis.fitting import fit_methods
 
 SETTINGS = Settings(methods=("sigcca", "pooled"), n_components=3, lags=(-0.125, 0.125))
 PERMUTATIONS = 999
@@ -45,12 +45,9 @@ def verdicts(seed: int) -> Iterator[tuple[tuple[str, ...], bool]]:
     for index, ((label, transient, repeats), tests) in enumerate(cases.items()):
         data = null_group(3 * seed + index, transient, repeats)
         train, validation = data.select(trials=range(6)), data.select(trials=range(6, 10))
-        comparison, test = (
-            Comparison(train, validation, SETTINGS),
-            data.select(trials=range(10, 18)),
-        )
-        for method in SETTINGS.methods:
-            z = comparison.model(method).transform(test)
+        test = data.select(trials=range(10, 18))
+        for method, search in fit_methods(train, validation, SETTINGS).items():
+            z = search.model(None, SETTINGS.n_components).transform(test)
             for trials, q in tests:
                 found = sigcca.permutation_test(
                     z[:, :trials, :q], PERMUTATIONS, seed, test.stimulus_ids[:trials]

@@ -21,21 +21,21 @@ from benchmarks import dashboard
 from benchmarks.measuring import print_table
 from benchmarks.visitor import Visitor, connection
 from sigcca import Settings
-from sigcca.analysis.fit import Fit, fit_settings
-from sigcca.analysis.slider import SLIDER_RHOS
-from sigcca.preprocessing.prepare import prepare
+from sigcca.analysis.rho_path import PATH_RHOS
+from sigcca.preprocessing.selection import select_and_preprocess
+from sigcca.ui.explore.live_fit import LiveFit, fit_settings
 
 _HEAVY = "dataset=simulated&simulated_channels=128&simulated_minutes=25"
 _SLIDERS = {"setting_rho": 3, "setting_training_duration": 2, "setting_n_components": 1}
 # The server, made to say so whenever it starts a fit.
 _COUNTING = """
 from sigcca import cli
-from sigcca.analysis.fit import Fit, fit_settings
-start = Fit.__init__
+from sigcca.ui.explore.live_fit import LiveFit, fit_settings
+start = LiveFit.__init__
 def counted(self, data, settings, *more):
     print("FIT", fit_settings(settings), flush=True)
     start(self, data, settings, *more)
-Fit.__init__ = counted
+LiveFit.__init__ = counted
 cli.main()
 """
 
@@ -70,7 +70,7 @@ async def student(url: str, seed: int, record: Record) -> None:
         for key in chance.sample(list(_SLIDERS), 6, counts=list(_SLIDERS.values())):
             options = who.options(key)[: 19 if key == "setting_rho" else 8]
             place, name = chance.randrange(len(options)), key.removeprefix("setting_")
-            values = {"rho": (None, *SLIDER_RHOS)[place], "n_components": place + 1}
+            values = {"rho": (None, *PATH_RHOS)[place], "n_components": place + 1}
             settings = settings.replace(**{name: values.get(name, 10.5 * (place + 1))})
             kind = "ρ or Q" if name in values else "the training duration"
             await note(f"moving {kind}", await who.choose(key, [options[place]]))
@@ -97,8 +97,10 @@ async def run_class(server: dashboard.Server, visitors: int) -> Record:
 
 
 def count_wrong(record: Record) -> int:
-    data = prepare(sigcca.datasets.load("cvep"), sigcca.datasets.defaults("cvep"))
-    fits = {key: Fit(data, key) for key in {fit_settings(settings) for settings, _ in record.shown}}
+    data = select_and_preprocess(sigcca.datasets.load("cvep"), sigcca.datasets.defaults("cvep"))
+    fits = {
+        key: LiveFit(data, key) for key in {fit_settings(settings) for settings, _ in record.shown}
+    }
     return sum(
         shown
         != [f"{m.isc[0]:.3f}" for m in fits[fit_settings(asked)].result(asked).methods.values()]

@@ -14,10 +14,10 @@ import sigcca
 from benchmarks import groups
 from benchmarks.measuring import by_turns, print_table, timed
 from sigcca import Dataset, Settings
-from sigcca.analysis.fit import Fit
-from sigcca.analysis.slider import SLIDER_RHOS
+from sigcca.analysis.rho_path import PATH_RHOS
 from sigcca.solver.lagged import Lagged
 from sigcca.solver.reuse import Reuse
+from sigcca.ui.explore.live_fit import LiveFit
 
 # Of 52 minutes, 42 train, 2 validate and 8 test.
 SETTINGS = Settings(test_share=8 / 52, validation_share=2 / 52)
@@ -65,9 +65,9 @@ def explore(data: Dataset, methods: tuple[str, ...]) -> None:
     """Explore's whole answer: every method, its curve, its test and its permutations."""
     settings, reuse = SETTINGS.replace(methods=methods), Reuse()
 
-    def result(minutes: int, reuse: Reuse | None) -> Fit:
+    def result(minutes: int, reuse: Reuse | None) -> LiveFit:
         chosen = settings.replace(training_duration=60 * minutes)
-        fit = Fit(data, chosen, reuse)
+        fit = LiveFit(data, chosen, reuse)
         fit.result(chosen)
         return fit
 
@@ -83,7 +83,7 @@ def explore(data: Dataset, methods: tuple[str, ...]) -> None:
     def move(**change: float) -> float:
         return timed(lambda: fit.result(settings.replace(**change)))[0]
 
-    along_rho = [move(rho=rho) for rho in SLIDER_RHOS]
+    along_rho = [move(rho=rho) for rho in PATH_RHOS]
     times["moving ρ, median"], times["moving ρ, slowest"] = median(along_rho), max(along_rho)
     times["later components, once, while idle"] = timed(
         lambda: fit.prepare_later_components(settings)

@@ -1,18 +1,17 @@
 """Stimulus-informed GCCA and inter-subject correlation of EEG."""
 
 from sigcca import datasets, export
-from sigcca.analysis.fit import analyse
-from sigcca.dataset import Dataset
+from sigcca._utils.versions import __version__ as __version__
+from sigcca.analysis.analyse import analyse
+from sigcca.analysis.result import Result
+from sigcca.data.dataset import Dataset
 from sigcca.errors import ConvergenceWarning, DataWarning, InputError
-from sigcca.evaluation.correlation import isc
-from sigcca.evaluation.selection import SIGCCACV
-from sigcca.evaluation.significance import permutation_test
+from sigcca.estimators.sigcca import SIGCCA, SIGCCACV
 from sigcca.io import load
-from sigcca.preprocessing.pipeline import preprocess
+from sigcca.preprocessing.trials import preprocess
 from sigcca.settings import Settings
-from sigcca.solver.estimator import SIGCCA
-
-__version__ = "0.1.0"
+from sigcca.stats.correlation import isc
+from sigcca.stats.significance import permutation_test
 
 __all__ = [
     "SIGCCA",
@@ -21,6 +20,7 @@ __all__ = [
     "DataWarning",
     "Dataset",
     "InputError",
+    "Result",
     "Settings",
     "analyse",
     "datasets",

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, fields, replace
 from functools import partial
 from typing import Any
 
-from sigcca import arrays, checks
+from sigcca._utils import checks
 from sigcca.errors import InputError
 from sigcca.methods import METHODS
 
@@ -86,7 +86,7 @@ def _optional(check: _Check) -> _Check:
 
 def _distinct(check: _Check, *, at_least_one: bool = False) -> _Check:
     def each(name: str, value: Any) -> tuple[Any, ...]:
-        items = dict.fromkeys(check(f"Each of {name}", v) for v in arrays.as_list(name, value))
+        items = dict.fromkeys(check(f"Each of {name}", v) for v in checks.as_list(name, value))
         if at_least_one and not items:
             raise InputError(f"No {name} are chosen. Choose at least one.")
         return tuple(items)
@@ -101,7 +101,7 @@ def _text(name: str, value: Any) -> str:
 
 
 def _text_pair(name: str, value: Any) -> tuple[str, ...]:
-    pair = tuple(_text(name, part) for part in arrays.as_list(name, value))
+    pair = tuple(_text(name, part) for part in checks.as_list(name, value))
     if len(pair) != 2:
         raise InputError(f"{name} must be (subject, channel), not {value!r}.")
     return pair

@@ -3,7 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from sigcca.cache import ByteCache
+from sigcca._utils.cache import ByteCache
 
 
 def test_the_least_recently_used_goes_first_and_the_bound_holds():

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from sigcca.analysis.result import Result
-from sigcca.dataset import Dataset, require_dataset
-from sigcca.evaluation.correlation import isc
-from sigcca.evaluation.significance import Significance, permutation_test
-from sigcca.preprocessing.prepare import prepare
+from sigcca.data.dataset import Dataset, require_dataset
+from sigcca.preprocessing.selection import select_and_preprocess
+from sigcca.stats.correlation import isc
+from sigcca.stats.significance import Significance, permutation_test
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +26,7 @@ def apply_filters(result: Result, data: Dataset) -> dict[str, Applied]:
     Every trial is scored, so the ISC is held-out only if none of them was trained on.
     """
     settings = result.settings.replace(sfreq=result.about.sfreq, left_out_trials=())
-    data = prepare(require_dataset("data", data), settings)
+    data = select_and_preprocess(require_dataset("data", data), settings)
     applied = {}
     for key, found in result.methods.items():
         z = found.model.transform(data)

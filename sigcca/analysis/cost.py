@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from sigcca.dataset import Dataset
+from sigcca.data.dataset import Dataset
 from sigcca.methods import METHODS
 from sigcca.settings import Settings
 from sigcca.solver.lagged import lag_range

@@ -8,11 +8,11 @@ from functools import cache
 from importlib.resources import files
 from typing import TYPE_CHECKING
 
-from sigcca.dataset import Dataset
+from sigcca._utils.progress import checkpoint
+from sigcca.data.dataset import Dataset
 from sigcca.datasets.downloads import RemoteFile, require_intact
 from sigcca.datasets.entry import Entry, Numbers
 from sigcca.errors import InputError
-from sigcca.progress import checkpoint
 from sigcca.settings import Settings
 
 if TYPE_CHECKING:
@@ -62,7 +62,7 @@ def _read(
 ) -> Dataset:
     from sigcca import io
 
-    options = io.Preparation(montage="biosemi128", sfreq=sfreq, missing=missing)
+    options = io.LoadOptions(montage="biosemi128", sfreq=sfreq, missing=missing)
     if path is None:
         inventory = _scan_downloads(ENTRY.chosen_subjects(subjects), ENTRY.chosen_runs(runs))
     else:
@@ -96,7 +96,7 @@ def _scan_downloads(subjects: Numbers, runs: Numbers) -> "Inventory":
 def _rows(inventory: "Inventory") -> "dict[tuple[int, int], Row]":
     """(subject, run) -> its row. In every layout a run starts together with its stimulus."""
     from sigcca.io import guess_lineup
-    from sigcca.io.lineup import START
+    from sigcca.io.lineup.table import START
 
     audio = {
         int(found[1]): source.name

@@ -3,7 +3,7 @@
 from functools import cache
 from typing import Any
 
-from sigcca.dataset import Position
+from sigcca.data.dataset import Position
 
 
 def cap_info(n_channels: int, sfreq: float = 1.0) -> Any:

@@ -4,8 +4,8 @@ import sys
 from collections.abc import Iterable
 from typing import Any
 
-from sigcca import checks
-from sigcca.dataset import Dataset
+from sigcca._utils import checks
+from sigcca.data.dataset import Dataset
 from sigcca.datasets import broderick, cvep, dtu, simulator
 from sigcca.datasets.downloads import describe_size, fetch
 from sigcca.datasets.entry import Entry, Numbers

@@ -6,7 +6,7 @@ from zipfile import BadZipFile
 
 import numpy as np
 
-from sigcca.dataset import Dataset
+from sigcca.data.dataset import Dataset
 from sigcca.datasets.entry import Entry, Numbers, subject_labels
 from sigcca.errors import InputError
 from sigcca.settings import Settings

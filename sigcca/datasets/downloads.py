@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import platformdirs
 
+from sigcca._utils.progress import checkpoint
 from sigcca.errors import InputError
-from sigcca.progress import checkpoint
 
 RETRY_PAUSES = (0.5, 2.0, 5.0)
 _TIMEOUT = 30

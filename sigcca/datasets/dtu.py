@@ -5,11 +5,11 @@ from importlib.resources import files
 
 import numpy as np
 
-from sigcca.dataset import Dataset
+from sigcca._utils.progress import checkpoint
+from sigcca.data.dataset import Dataset
 from sigcca.datasets.caps import cap_positions
 from sigcca.datasets.downloads import RemoteFile, require_intact
 from sigcca.datasets.entry import Entry, Numbers, subject_labels
-from sigcca.progress import checkpoint
 from sigcca.settings import Settings
 
 _N_TRIALS = 10

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from sigcca import arrays, checks
-from sigcca.dataset import Dataset
+from sigcca._utils import checks
+from sigcca.data.dataset import Dataset
 from sigcca.datasets.downloads import RemoteFile, data_folder, missing_bytes, missing_files
 from sigcca.errors import InputError
 from sigcca.settings import Settings
@@ -77,7 +77,7 @@ class Entry:
 
     def _chosen(self, what: str, given: Iterable[int], known: Numbers) -> Numbers:
         label = f"Each of the {what} of {self.name}"
-        numbers = [checks.whole(label, n, 1, known[-1]) for n in arrays.as_list(what, given)]
+        numbers = [checks.whole(label, n, 1, known[-1]) for n in checks.as_list(what, given)]
         if not numbers:
             raise InputError(f"No {what} are chosen. Choose from 1 to {known[-1]}.")
         return tuple(dict.fromkeys(numbers))

@@ -6,14 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from sigcca import arrays, checks
-from sigcca.dataset import Dataset
+from sigcca._utils import checks
+from sigcca._utils.progress import checkpoint
+from sigcca.data import arrays
+from sigcca.data.dataset import Dataset
 from sigcca.datasets import waveforms
 from sigcca.datasets.caps import cap_positions
 from sigcca.datasets.entry import Entry, Numbers, subject_labels
 from sigcca.datasets.head import CAPS, Head, head
 from sigcca.errors import InputError
-from sigcca.progress import checkpoint
 from sigcca.settings import Settings
 
 MOST_BYTES = 2_000_000_000
@@ -155,7 +156,7 @@ def simulate(
 def _subject_numbers(n_subjects: int, subjects: Iterable[int] | None) -> list[int]:
     if subjects is None:
         return list(range(1, checks.whole("n_subjects", n_subjects, 1, _MOST_SUBJECTS) + 1))
-    numbers = [checks.whole("Each of subjects", n, 1) for n in arrays.as_list("subjects", subjects)]
+    numbers = [checks.whole("Each of subjects", n, 1) for n in checks.as_list("subjects", subjects)]
     if not numbers:
         raise InputError("No subjects are chosen. Choose at least one.")
     return list(dict.fromkeys(numbers))

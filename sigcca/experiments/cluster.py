@@ -7,13 +7,13 @@ from contextlib import ExitStack, contextmanager
 from functools import lru_cache
 from typing import Any
 
-from sigcca.dataset import Dataset
+from sigcca._utils.progress import checkpoint
+from sigcca._utils.versions import versions
+from sigcca.data.dataset import Dataset
 from sigcca.errors import InputError
 from sigcca.experiments.plan import Plan, Task
 from sigcca.experiments.tasks import Row, run_task
-from sigcca.progress import checkpoint
 from sigcca.solver.reuse import Reuse
-from sigcca.versions import versions
 
 _CONNECT_SECONDS = 15
 _MOST_ATTEMPTS = 3

@@ -7,11 +7,11 @@ import json
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from sigcca._utils.files import write_whole
+from sigcca._utils.versions import versions
 from sigcca.errors import InputError
 from sigcca.experiments.plan import LINE, Plan, Task
 from sigcca.experiments.tasks import Row
-from sigcca.files import write_whole
-from sigcca.versions import versions
 
 if TYPE_CHECKING:
     import pandas as pd

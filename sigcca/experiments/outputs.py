@@ -2,10 +2,10 @@
 
 import pandas as pd
 
+from sigcca.experiments.figure import curves
 from sigcca.experiments.summary import Summary
 from sigcca.export.images import FORMATS, image
-from sigcca.export.tables import to_csv
-from sigcca.plots.experiments import curves
+from sigcca.results.tables import to_csv
 
 
 def summary_files(summary: Summary) -> dict[str, bytes]:

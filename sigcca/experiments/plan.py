@@ -7,16 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sigcca import checks
+from sigcca._utils import checks
 from sigcca.analysis.cost import fit_seconds
-from sigcca.dataset import Dataset
+from sigcca.analysis.fitting import runnable
+from sigcca.data.dataset import Dataset, require_equal_lengths
 from sigcca.errors import InputError
-from sigcca.evaluation.comparison import available
-from sigcca.experiments.draws import most_training_trials, n_folds
-from sigcca.methods import METHODS
 from sigcca.settings import Settings
-from sigcca.solver.matching import require_equal_lengths
-from sigcca.solver.problem import checked_lags
+from sigcca.solver.lagged import checked_lags
+from sigcca.splits import most_training_trials, n_random_folds
 
 KINDS = ("training", "group")
 PRESETS = ("quick", "paper")
@@ -137,11 +135,8 @@ def make_plan(
             "An experiment needs at least two subjects, and there is one. Add a subject."
         )
     require_equal_lengths(data)
-    checked_lags("EEG lags", settings.lags, data)
-    keys, skipped = available(settings.methods, data)
-    if not keys:
-        key, reason = next(iter(skipped.items()))
-        raise InputError(f"{METHODS[key].label} cannot run. {reason} Or choose GCCA.")
+    checked_lags("EEG lags", settings.lags, data.sfreq, data.trial_lengths[0])
+    keys, _ = runnable(settings, data)
     permutations = (
         min(settings.n_permutations, _QUICK_PERMUTATIONS) if quick else settings.n_permutations
     )
@@ -154,7 +149,7 @@ def make_plan(
         kind=kind,
         levels=_levels(kind, data, amounts, quick),
         draws=_PAPER_DRAWS[kind] if draws is None else checks.whole("draws", draws, 1, MOST_DRAWS),
-        folds=n_folds(data) if kind == "group" else 1,
+        folds=n_random_folds(data) if kind == "group" else 1,
         settings=settings.replace(methods=keys, n_permutations=permutations, **unused),
         data_name=data.name,
         simulated=data.simulated,

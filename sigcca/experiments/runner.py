@@ -3,12 +3,12 @@
 from collections.abc import Generator, Sequence
 from contextlib import closing
 
-from sigcca.dataset import Dataset
+from sigcca._utils.files import write_whole
+from sigcca.data.dataset import Dataset
 from sigcca.errors import InputError
 from sigcca.experiments.folder import Folder
 from sigcca.experiments.plan import Plan, Task
 from sigcca.experiments.tasks import Row, run_task
-from sigcca.files import write_whole
 from sigcca.solver.reuse import Reuse
 
 

@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from sigcca.analysis.verdict import p_text
-from sigcca.evaluation.significance import LEVEL
 from sigcca.experiments.folder import Folder
 from sigcca.experiments.mixed_model import Contrast, contrast
 from sigcca.experiments.plan import Plan
 from sigcca.methods import METHODS
+from sigcca.results.verdict import p_text
+from sigcca.stats.significance import LEVEL
 
 SIGNIFICANT_FROM = (
     "By the paper's line, the mean ISC must pass what a single trial reaches by chance; set this "

@@ -4,17 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from sigcca.dataset import Dataset
-from sigcca.evaluation.comparison import Comparison
-from sigcca.evaluation.correlation import isc
-from sigcca.evaluation.heldout import HeldOut
-from sigcca.evaluation.paper_line import cross_validated_gcca, line_of
-from sigcca.evaluation.significance import permutation_test
-from sigcca.experiments import draws
+from sigcca._utils.threads import one_blas_thread
+from sigcca.analysis.fitting import fit_methods, rho_for
+from sigcca.analysis.paper_line import cross_validated_gcca, line_of
+from sigcca.data.dataset import Dataset
 from sigcca.experiments.plan import LINE, Plan, Task
-from sigcca.solver.model import by_trial
 from sigcca.solver.reuse import Reuse
-from sigcca.solver.threads import one_blas_thread
+from sigcca.splits import random_fold_split, random_group, random_split
+from sigcca.stats.correlation import isc
+from sigcca.stats.significance import permutation_test
 
 Row = dict[str, Any]
 
@@ -28,16 +26,16 @@ def run_task(data: Dataset, plan: Plan, task: Task, reuse: Reuse) -> list[Row]:
         return _lines(data, plan, reuse)
     settings, members = plan.settings, tuple(range(data.n_subjects))
     if plan.kind == "group":
-        members = draws.group(data.n_subjects, task.level, task.draw, settings.seed)
-        split = draws.fold_split(data, task.fold, settings.seed)
+        members = random_group(data.n_subjects, task.level, task.draw, settings.seed)
+        split = random_fold_split(data, task.fold, settings.seed)
     else:
-        split = draws.training_split(data, task.level, task.draw, settings.seed)
-    train, validation, test = (data.select(members, trials) for trials in vars(split).values())
-    comparison, held_out, rows = Comparison(train, validation, settings, reuse), None, []
-    for key in settings.methods:
-        model = comparison.model(key, settings.rho, settings.pooling)
-        held_out = held_out or HeldOut(test, comparison.search(key).problem)
-        z = by_trial(held_out.outputs(model.filter_rows), test.n_trials)
+        split = random_split(data, task.level, task.draw, settings.seed)
+    train, validation, test = split.of(data, members)
+    searches, rows = fit_methods(train, validation, settings, reuse), []
+    held_out = next(iter(searches.values())).held_out(test)
+    for key, search in searches.items():
+        model = search.model(rho_for(key, settings, data), settings.n_components)
+        z = held_out.outputs(model)
         tested = permutation_test(z, settings.n_permutations, settings.seed, test.stimulus_ids)
         common = {
             "amount": plan.amount(task.level),
@@ -69,7 +67,7 @@ def _lines(data: Dataset, plan: Plan, reuse: Reuse) -> list[Row]:
     rows = []
     for size in plan.levels:
         count = min(_GROUPS_A_LINE, plan.draws_at(size))
-        groups = (draws.group(data.n_subjects, size, draw, settings.seed) for draw in range(count))
+        groups = (random_group(data.n_subjects, size, draw, settings.seed) for draw in range(count))
         lines = [line_of(outputs[list(members)], data, settings) for members in groups]
         rows.append({"level": size, "paper_line": float(np.mean(lines))})
     return rows

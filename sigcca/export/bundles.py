@@ -10,8 +10,9 @@ from pathlib import Path
 import numpy as np
 
 from sigcca.analysis.result import Result
-from sigcca.export import saved, tables, to_mne
+from sigcca.export import saved, to_mne
 from sigcca.export.script import script
+from sigcca.results import tables
 
 Files = dict[str, bytes]
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from sigcca.analysis.result import Result
-from sigcca.analysis.verdict import choice_text, lead
 from sigcca.datasets.catalogue import CATALOGUE
-from sigcca.evaluation.nulls import SegmentPermutation
 from sigcca.preprocessing.filtering import FILTER_ORDER
+from sigcca.results.verdict import choice_text, lead
+from sigcca.stats.nulls import SegmentPermutation
 
 _PAPER = (
     "Geirnaert, Francart and Bertrand (2023). Stimulus-informed generalized canonical correlation "

@@ -3,10 +3,10 @@
 import os
 from pathlib import Path
 
+from sigcca._utils.files import write_whole
 from sigcca.analysis.result import Result
 from sigcca.errors import InputError
 from sigcca.export import bundles, reopening, saved
-from sigcca.files import write_whole
 
 PathLike = str | os.PathLike[str]
 

@@ -9,17 +9,18 @@ from typing import Any
 
 import numpy as np
 
-from sigcca import checks
-from sigcca.analysis.result import RAW_CHANNELS, About, MethodResult, Result, RhoCurve
+from sigcca._utils import checks
+from sigcca.analysis.result import Result
 from sigcca.errors import InputError
-from sigcca.evaluation.decoding import Decoding, Reconstruction
-from sigcca.evaluation.significance import Significance
-from sigcca.evaluation.splits import Split
+from sigcca.estimators.matching import Layout
+from sigcca.estimators.model import Model
 from sigcca.export.saved import FORMAT, FORMAT_VERSION, MANIFEST
 from sigcca.methods import METHODS
+from sigcca.results.record import RAW_CHANNELS, DataInfo, MethodResult, RhoCurve
 from sigcca.settings import Settings
-from sigcca.solver.matching import Layout
-from sigcca.solver.model import Model
+from sigcca.splits import Split
+from sigcca.stats.decoding import Decoding, Reconstruction
+from sigcca.stats.significance import Significance
 
 MOST_BYTES = 1_000_000_000
 
@@ -63,7 +64,7 @@ class _Reader:
     def __init__(self, archive: zipfile.ZipFile, manifest: dict[str, Any]) -> None:
         self._archive, self._manifest = archive, manifest
         self._settings, data = Settings.from_dict(manifest["settings"]), manifest["data"]
-        self._about = about = About(
+        self._about = about = DataInfo(
             name=str(data["name"]),
             simulated=bool(data["simulated"]),
             digest=str(data["digest"]),

@@ -8,11 +8,12 @@ import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
 from sigcca.analysis.result import Result
-from sigcca.analysis.verdict import data_text, lead, verdict
-from sigcca.export import description, tables
+from sigcca.export import description
 from sigcca.methods import METHODS
 from sigcca.plots import gallery
 from sigcca.plots.view import View
+from sigcca.results import tables
+from sigcca.results.verdict import data_text, lead, verdict
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from sigcca.analysis.result import MethodResult, Result
-from sigcca.evaluation.decoding import Reconstruction
+from sigcca.analysis.result import Result
+from sigcca.results.record import MethodResult
+from sigcca.stats.decoding import Reconstruction
 
 FORMAT = "sigcca analysis"
 FORMAT_VERSION = 1

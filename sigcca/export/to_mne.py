@@ -4,11 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from sigcca.analysis.result import MethodResult, Result
-from sigcca.analysis.verdict import lead
-from sigcca.channels import channel_key
+from sigcca.analysis.result import Result
+from sigcca.data.channels import channel_key
+from sigcca.data.segments import renumber
 from sigcca.errors import InputError
-from sigcca.segments import renumber
+from sigcca.results.record import MethodResult
+from sigcca.results.verdict import lead
 
 
 def patterns_as_evoked(result: Result, method: str | None = None) -> dict[str, list[Any]]:

@@ -8,14 +8,14 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from sigcca.dataset import Dataset
+from sigcca.data.dataset import Dataset
 from sigcca.errors import DataWarning, InputError
-from sigcca.io.assembly import assemble
 from sigcca.io.disk_cache import Cache
-from sigcca.io.guessing import guess_lineup
-from sigcca.io.inventory import scan
-from sigcca.io.lineup import as_lineup
-from sigcca.io.preparation import Preparation
+from sigcca.io.lineup.guess import guess_lineup
+from sigcca.io.lineup.table import as_lineup
+from sigcca.io.options import LoadOptions
+from sigcca.io.reading.assemble import assemble
+from sigcca.io.scanning.inventory import scan
 
 
 def load(
@@ -41,14 +41,14 @@ def load(
     recording_sfreq, stimulus_sfreq, time_axis   answers for files that do not say
     cache            False for none, or a folder
     **preparation    channels, features, montage, bads, bad_channels, reference, missing, band,
-                     sfreq, max_sfreq: see `sigcca.io.Preparation`
+                     sfreq, max_sfreq: see `sigcca.io.LoadOptions`
 
     The result's `notes` say what was guessed, cut, interpolated or unreadable.
     """
-    known = [item.name for item in fields(Preparation)]
+    known = [item.name for item in fields(LoadOptions)]
     if unknown := sorted(set(preparation) - set(known)):
         raise InputError(f"load has no option {unknown[0]!r}. Did you mean one of {known}?")
-    options = Preparation(**preparation)
+    options = LoadOptions(**preparation)
     answers = (onset, offset or None, recording_sfreq, stimulus_sfreq, time_axis)
     if lineup is not None and any(answer is not None for answer in answers):
         raise InputError(

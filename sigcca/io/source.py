@@ -1,4 +1,4 @@
-"""Source: what a file says about one stretch of signal, without its samples."""
+"""Source: what a file says about one span of signal, without its samples."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sigcca.dataset import Position
+from sigcca.data.dataset import Position
 
 DATA_KINDS = ("eeg", "mag", "grad", "feature")
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from sigcca.analysis.verdict import p_text
-from sigcca.evaluation.significance import Significance, permutation_test
 from sigcca.lessons.lesson import REAL, Control, Lesson, Outcome, remembered
 from sigcca.lessons.material import BLUE, TRUTH, chosen, line, material, with_views
 from sigcca.plots import theme
 from sigcca.plots.chance import histogram, upright
+from sigcca.results.verdict import p_text
+from sigcca.stats.significance import Significance, permutation_test
 
 PRESENT, ABSENT = "Present", "Absent"
 _PERMUTATIONS = 2000

@@ -7,8 +7,8 @@ from typing import Any, ParamSpec, TypeVar
 
 import plotly.graph_objects as go
 
-from sigcca.cache import ByteCache
-from sigcca.locations import ASSETS
+from sigcca._utils.cache import ByteCache
+from sigcca._utils.locations import ASSETS
 from sigcca.plots.gallery import marked_simulated
 
 P = ParamSpec("P")

@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 
 from sigcca import datasets
-from sigcca.dataset import Dataset
-from sigcca.evaluation.correlation import isc, unit_signals
-from sigcca.evaluation.splits import Split, full_split
+from sigcca.data.dataset import Dataset
+from sigcca.estimators.sigcca import SIGCCA
 from sigcca.lessons.lesson import REAL, remembered
 from sigcca.plots import theme
 from sigcca.plots.view import Trace
-from sigcca.preprocessing.pipeline import preprocess
-from sigcca.preprocessing.prepare import prepare
+from sigcca.preprocessing.selection import select_and_preprocess
+from sigcca.preprocessing.trials import preprocess
 from sigcca.settings import Settings
-from sigcca.solver.estimator import SIGCCA
+from sigcca.splits import Split, full_split
+from sigcca.stats.correlation import isc, unit_signals
 
 TRUTH = "#D55E00"
 MATCH = "The group's mean against the true response"
@@ -121,7 +121,7 @@ def with_views(data: Dataset, eeg: Any) -> Dataset:
 @remembered
 def _real() -> Material:
     settings = datasets.defaults("cvep")
-    data = prepare(datasets.load("cvep"), settings)
+    data = select_and_preprocess(datasets.load("cvep"), settings)
     split = full_split(data, settings)
     train = split.train[:_MOST_REAL_TRAINING_TRIALS]
     return Material(data, settings, replace(split, train=train, test=split.test[:8]))

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from sigcca.evaluation.correlation import isc
 from sigcca.lessons.lesson import REAL, Control, Lesson, Outcome
 from sigcca.lessons.material import BLUE, RESPONSE, TRUTH, material, z_scores
 from sigcca.plots import theme
 from sigcca.plots.view import Trace
+from sigcca.stats.correlation import isc
 
 _SAMPLES_SHOWN = 80
 _CLEAR_GAIN = 0.03

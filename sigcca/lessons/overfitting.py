@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from sigcca.evaluation.correlation import isc
 from sigcca.lessons.lesson import REAL, Control, Lesson, Outcome, remembered
 from sigcca.lessons.material import BLUE, MATCH, ORANGE, TRUTH, chosen, line, material
 from sigcca.plots import theme
+from sigcca.stats.correlation import isc
 
 _SHRINKAGE = {"Off": "none", "On": "joint"}
 _SMALL_GAP = 0.1

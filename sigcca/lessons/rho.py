@@ -5,16 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from sigcca.analysis.verdict import rho_text
-from sigcca.evaluation.correlation import isc
-from sigcca.evaluation.heldout import HeldOut
-from sigcca.evaluation.search import RHOS, Grid, Search
+from sigcca.estimators.fold import fit_fold
+from sigcca.estimators.search import RHOS, Grid
 from sigcca.lessons.lesson import REAL, Control, Lesson, Outcome, remembered
 from sigcca.lessons.material import BLUE, MATCH, ORANGE, TRUTH, chosen, level, line, material
 from sigcca.plots import theme
 from sigcca.plots.isc import rho_axis, rho_position
-from sigcca.solver.pencil import Recipe
-from sigcca.solver.problem import Problem
+from sigcca.results.verdict import rho_text
+from sigcca.stats.correlation import isc
 
 RIGHT, WRONG = "The right one", "A wrong one"
 _AS_GOOD_AS_INFINITE = 1e6
@@ -42,10 +40,11 @@ def _curve(source: str, stimulus: str) -> np.ndarray:
         other = group.data.select(trials=np.resize(group.split.validation, train.n_trials).tolist())
         # Backwards, so that it has the same spectrum and cannot repeat anything that was shown.
         train = replace(train, stimulus=tuple(trial[:, ::-1] for trial in other.stimulus or ()))
-    problem = Problem(train, group.settings.lags, group.settings.stimulus_lags)
-    rhos = (*RHOS, _AS_GOOD_AS_INFINITE)
+    rhos, settings = (*RHOS, _AS_GOOD_AS_INFINITE), group.settings
     # Nothing is chosen here: the search is asked for every ρ in turn.
-    search = Search(problem, Recipe(), Grid(rhos), HeldOut(train, problem))
+    (search,) = fit_fold(
+        train, train, {"SI-GCCA": Grid(rhos)}, settings.lags, settings.stimulus_lags
+    ).values()
     outputs = [search.model(rho, 1).transform(group.test) for rho in rhos]
     return np.array([(isc(z).mean(), group.match_with_truth(z)) for z in outputs]).T
 

@@ -3,10 +3,10 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from sigcca.analysis.result import Result
+from sigcca.data.segments import renumber
 from sigcca.plots import theme
 from sigcca.plots.view import MEAN_THRESHOLD, Trace, View
-from sigcca.segments import renumber
+from sigcca.results.record import ResultData
 
 _BINS = 50
 _ROLES = {"train": "Train", "validation": "Validate", "test": "Test", "unused": "Not used"}
@@ -40,7 +40,7 @@ def histogram(name: str, null: np.ndarray, colour: str) -> Trace:
     }
 
 
-def null_distribution(result: Result, view: View) -> go.Figure:
+def null_distribution(result: ResultData, view: View) -> go.Figure:
     q, styles = view.component, theme.METHOD_STYLES
     traces = [
         histogram(found.method.label, found.significance.null[:, q], styles[key].colour)
@@ -68,7 +68,7 @@ def null_distribution(result: Result, view: View) -> go.Figure:
     return theme.figure(traces, "Mean held-out ISC", "Share of permutations (%)")
 
 
-def split(result: Result, view: View) -> go.Figure:
+def split(result: ResultData, view: View) -> go.Figure:
     """Trials as tiles: one column a stimulus segment, its repeats stacked."""
     segments = np.array(renumber(result.about.stimulus_ids))
     repeats = np.array([np.sum(segments[:t] == s) for t, s in enumerate(segments)])

@@ -3,16 +3,16 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from sigcca.analysis.result import Result
-from sigcca.evaluation.correlation import unit_signals
 from sigcca.plots import theme
 from sigcca.plots.view import Trace, View, method_line
+from sigcca.results.record import ResultData
+from sigcca.stats.correlation import unit_signals
 
 _MOST_SAMPLES = 320
 _MOST_SUBJECTS = 24
 
 
-def shared_signal(result: Result, view: View) -> go.Figure:
+def shared_signal(result: ResultData, view: View) -> go.Figure:
     chosen, sfreq = view.chosen(result), result.about.sfreq
 
     def scores(signal: np.ndarray) -> Trace:
@@ -59,7 +59,7 @@ def shared_signal(result: Result, view: View) -> go.Figure:
     )
 
 
-def stimulus_filter(result: Result, view: View) -> go.Figure:
+def stimulus_filter(result: ResultData, view: View) -> go.Figure:
     """One line a method; with many features, the chosen method's as an image."""
     filters = {
         key: found.model.stimulus_filter[:, :, view.component]

@@ -3,14 +3,14 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from sigcca.analysis.result import RAW_CHANNELS, Result, decoded_from
 from sigcca.plots import theme
 from sigcca.plots.view import View, level_ticks, spread
+from sigcca.results.record import RAW_CHANNELS, ResultData, decoded_from
 
 SOURCES = {"subjects": "From each subject (mean)", "group": "From the group's mean"}
 
 
-def decoding(result: Result, view: View) -> go.Figure:
+def decoding(result: ResultData, view: View) -> go.Figure:
     bars, ticks = [], []
     for key, found in (result.decoding or {}).items():
         each = {SOURCES[source]: r for source, r in vars(found).items() if r is not None}

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import plotly.graph_objects as go
 
-from sigcca.analysis.result import Result
 from sigcca.plots import chance, components, decoding, isc, maps
 from sigcca.plots.view import View
+from sigcca.results.record import ResultData
 
 ABOUT_LAGS = (
     "With lags on both sides the common delay cannot be told: a filter's lag is no response "
@@ -20,8 +20,8 @@ ABOUT_LAGS = (
 class Exhibit:
     title: str
     caption: str
-    draw: Callable[[Result, View], go.Figure]
-    applies: Callable[[Result], bool] = lambda result: True
+    draw: Callable[[ResultData, View], go.Figure]
+    applies: Callable[[ResultData], bool] = lambda result: True
 
 
 GALLERY = {
@@ -101,11 +101,11 @@ GALLERY = {
 }
 
 
-def exhibits(result: Result) -> dict[str, Exhibit]:
+def exhibits(result: ResultData) -> dict[str, Exhibit]:
     return {name: exhibit for name, exhibit in GALLERY.items() if exhibit.applies(result)}
 
 
-def draw(name: str, result: Result, view: View) -> go.Figure:
+def draw(name: str, result: ResultData, view: View) -> go.Figure:
     figure = GALLERY[name].draw(result, view)
     return marked_simulated(figure) if result.about.simulated else figure
 

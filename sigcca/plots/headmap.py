@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import plotly.graph_objects as go
 
-from sigcca.channels import channel_key
-from sigcca.dataset import Position
+from sigcca.data.channels import channel_key
+from sigcca.data.dataset import Position
 from sigcca.errors import InputError
 from sigcca.plots import theme
 from sigcca.plots.scalp import as_png, scalp

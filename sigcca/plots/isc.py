@@ -5,9 +5,6 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from sigcca.analysis.result import MethodResult, Result
-from sigcca.analysis.verdict import lead, rho_text
-from sigcca.evaluation import correlation
 from sigcca.plots import theme
 from sigcca.plots.view import (
     MEAN_THRESHOLD,
@@ -19,6 +16,9 @@ from sigcca.plots.view import (
     method_bars,
     method_line,
 )
+from sigcca.results.record import MethodResult, ResultData
+from sigcca.results.verdict import lead, rho_text
+from sigcca.stats import correlation
 
 HELD_OUT = "Held-out ISC"
 _ZERO_ON_LOG_AXIS = -1.75
@@ -40,7 +40,7 @@ def rho_axis() -> dict[str, object]:
     }
 
 
-def against_rho(result: Result, view: View) -> go.Figure:
+def against_rho(result: ResultData, view: View) -> go.Figure:
     ends = [rho_position(0), rho_position(1000)]
     traces: list[Trace] = []
     marks: list[Trace] = []
@@ -106,7 +106,7 @@ def _rho_mark(found: MethodResult, by_hand: bool, first: bool) -> Trace:
     }
 
 
-def by_component(result: Result, view: View) -> go.Figure:
+def by_component(result: ResultData, view: View) -> go.Figure:
     x = [str(q + 1) for q in range(result.settings.n_components)]
     traces = [method_bars(found, x, found.trial_isc) for found in result.methods.values()]
     for index, found in enumerate(result.methods.values()):
@@ -127,7 +127,7 @@ def by_component(result: Result, view: View) -> go.Figure:
     )
 
 
-def by_trial(result: Result, view: View) -> go.Figure:
+def by_trial(result: ResultData, view: View) -> go.Figure:
     x = list(range(1, len(result.split.test) + 1))
     hover = {
         "customdata": list(map(theme.safe_text, result.test_trial_names)),
@@ -146,7 +146,7 @@ def by_trial(result: Result, view: View) -> go.Figure:
     return theme.figure(traces, "Test trial", HELD_OUT, xaxis={"dtick": 1 + len(x) // 12})
 
 
-def over_time(result: Result, view: View) -> go.Figure:
+def over_time(result: ResultData, view: View) -> go.Figure:
     size, sfreq, first = view.window_samples(result), result.about.sfreq, lead(result)
     n_samples = first.outputs.shape[3]
     step = 1 + (n_samples - size) // _MOST_WINDOWS
@@ -169,7 +169,7 @@ def over_time(result: Result, view: View) -> go.Figure:
     )
 
 
-def by_subject(result: Result, view: View) -> go.Figure:
+def by_subject(result: ResultData, view: View) -> go.Figure:
     names = list(map(theme.safe_text, result.about.subjects))
     traces = [
         method_bars(found, names, correlation.subject_isc(found.outputs[:, :, view.component]))
@@ -180,7 +180,7 @@ def by_subject(result: Result, view: View) -> go.Figure:
     )
 
 
-def pairs(result: Result, view: View) -> go.Figure:
+def pairs(result: ResultData, view: View) -> go.Figure:
     """One matrix a method, side by side and on one scale."""
     names = list(map(theme.safe_text, result.about.subjects))
     traces, layout, titles = [], {}, []

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from sigcca.analysis.result import Result
-from sigcca.channels import channel_key
+from sigcca.data.channels import channel_key
+from sigcca.estimators.model import Model
 from sigcca.plots.headmap import head_maps
 from sigcca.plots.view import View
-from sigcca.solver.model import Model
+from sigcca.results.record import ResultData
 
 _MOST_LAGS_SIDE_BY_SIDE = 7
 
@@ -26,7 +26,7 @@ def mean_pattern(model: Model) -> tuple[list[str], np.ndarray]:
     )
 
 
-def group_patterns(result: Result, view: View) -> go.Figure:
+def group_patterns(result: ResultData, view: View) -> go.Figure:
     means = [mean_pattern(found.model) for found in result.methods.values()]
     return head_maps(
         [values[:, view.lag_index(result), view.component] for _, values in means],
@@ -37,15 +37,15 @@ def group_patterns(result: Result, view: View) -> go.Figure:
     )
 
 
-def patterns(result: Result, view: View) -> go.Figure:
+def patterns(result: ResultData, view: View) -> go.Figure:
     return _maps(result, view, "patterns")
 
 
-def filters(result: Result, view: View) -> go.Figure:
+def filters(result: ResultData, view: View) -> go.Figure:
     return _maps(result, view, "filters")
 
 
-def _maps(result: Result, view: View, kind: str) -> go.Figure:
+def _maps(result: ResultData, view: View, kind: str) -> go.Figure:
     """Every subject at one lag; or, for one subject, a row of lags for each method."""
     model, positions = view.chosen(result).model, result.about.positions
     if view.subject is None:

@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 
 from sigcca.errors import InputError
 from sigcca.plots import theme
-from sigcca.preprocessing.quality import Quality
+from sigcca.quality.check import Quality
 
 _LARGEST_RATIO = 16
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sigcca.dataset import Position
+from sigcca.data.dataset import Position
 from sigcca.plots.theme import DIVERGING, rgb
 
 PIXELS = 128

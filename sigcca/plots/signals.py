@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from sigcca import checks
-from sigcca.dataset import Dataset
+from sigcca._utils import checks
+from sigcca.data.dataset import Dataset
 from sigcca.plots import theme
 
 _MOST_POINTS = 1200

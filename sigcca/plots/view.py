@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from sigcca.analysis.result import MethodResult, Result
-from sigcca.analysis.verdict import lead
 from sigcca.plots import theme
+from sigcca.results.record import MethodResult, ResultData
+from sigcca.results.verdict import lead
 
 Trace = dict[str, Any]
 
@@ -27,14 +27,14 @@ class View:
     lag: int | None = None
     subject: int | None = None
 
-    def chosen(self, result: Result) -> MethodResult:
+    def chosen(self, result: ResultData) -> MethodResult:
         return result.methods.get(self.method or "") or lead(result)
 
-    def lag_index(self, result: Result) -> int:
+    def lag_index(self, result: ResultData) -> int:
         lags = np.array(lead(result).model.lags)
         return int(np.argmin(np.abs(lags - (self.lag or 0))))
 
-    def window_samples(self, result: Result) -> int:
+    def window_samples(self, result: ResultData) -> int:
         n_samples = lead(result).outputs.shape[3]
         wanted = n_samples / 4 if self.window is None else self.window * result.about.sfreq
         return int(np.clip(round(wanted), min(4, n_samples), n_samples))

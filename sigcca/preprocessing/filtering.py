@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from sigcca import checks
+from sigcca._utils import checks
 from sigcca.errors import InputError
 
 Band = tuple[float, float]

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from sigcca.dataset import Position
+from sigcca.data.dataset import Position
 from sigcca.preprocessing.channel_names import clean_name
 
 HEAD_RADIUS = 0.095

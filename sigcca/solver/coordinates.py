@@ -9,7 +9,7 @@ from typing import Protocol
 
 import numpy as np
 
-from sigcca.solver.threads import parallel
+from sigcca._utils.threads import parallel
 
 
 class Coordinates(Protocol):

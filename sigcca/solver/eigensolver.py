@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sigcca.progress import checkpoint
+from sigcca._utils.progress import checkpoint
 from sigcca.solver.basis import Basis, Operator, main_directions, unit_rows
 
 MOST_STEPS = 400

@@ -13,18 +13,35 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import DTypeLike
 
-from sigcca.solver.threads import parallel
+from sigcca._utils.threads import parallel
+from sigcca.errors import InputError
+from sigcca.solver.gram import gram, lag_products
 
 # A chunk stays in the processor's cache between the two halves of a round trip.
 _VALUES_A_CHUNK = 700_000
 # Copying and scaling one value takes about as long as this many flops of a matrix product.
 _FLOPS_A_COPY = 100
+_ALL = slice(None)
 
 
 def lag_range(window: tuple[float, float], sfreq: float) -> range:
     """In samples: each end goes to the nearest one, ties away from zero, and is included."""
     first, last = (int(math.copysign(int(abs(end) * sfreq + 0.5 + 1e-9), end)) for end in window)
     return range(first, last + 1)
+
+
+def checked_lags(name: str, window: tuple[float, float], sfreq: float, shortest: int) -> range:
+    """`lag_range`, once it is clear that it fits in a trial of `shortest` samples."""
+    first, last = window
+    if max(abs(first), abs(last), last - first) * sfreq < 2 * shortest:
+        lags = lag_range(window, sfreq)
+        if max(len(lags), abs(lags[0]), abs(lags[-1]), 1) < shortest:
+            return lags
+    raise InputError(
+        f"The {name}, {first * 1000:g} to {last * 1000:g} ms, do not fit in a trial of "
+        f"{shortest / sfreq:g} s ({shortest} samples). Narrow the lags (they are given in "
+        "seconds in Python) or use longer trials."
+    )
 
 
 def normalise(trial: np.ndarray, out: np.ndarray) -> None:
@@ -52,7 +69,7 @@ class _Chunk:
     def under(self, lag: int) -> slice:
         return slice(self.gap + lag, self.values.shape[1] - self.gap + lag)
 
-    def times(self, filters: np.ndarray, rows: slice = slice(None)) -> np.ndarray:
+    def times(self, filters: np.ndarray, rows: slice = _ALL) -> np.ndarray:
         """(b, lags, channels) -> (b, positions between the outer gaps)."""
         count, n_lags, n_channels = filters.shape
         each = (filters.reshape(-1, n_channels) @ self.values[rows]).reshape(count, n_lags, -1)
@@ -104,13 +121,18 @@ class Lagged:
     def nbytes(self) -> int:
         return sum(chunk.values.nbytes for chunk in self._chunks)
 
-    def trials(self, rows: slice) -> list[np.ndarray]:
+    def trials(self, rows: slice = _ALL) -> list[np.ndarray]:
         """The normalised trials of these channels."""
         return [chunk.values[rows, span] for chunk in self._chunks for span in chunk.spans]
 
-    def stretches(self, rows: slice) -> list[np.ndarray]:
+    def blocks(self, rows: slice) -> list[np.ndarray]:
         """The same in fewer pieces: no two trials in one lie within a lag difference."""
         return [chunk.values[rows] for chunk in self._chunks]
+
+    def gram(self, rows: slice = _ALL) -> np.ndarray:
+        """XᵀX of these channels, lag-major."""
+        products = (lag_products(block, len(self.lags)) for block in self.blocks(rows))
+        return gram(products, self.trials(rows), self.lags)
 
     def times(self, filters: np.ndarray) -> np.ndarray:
         """X w: (b, width) -> (b, samples)."""
@@ -153,7 +175,7 @@ class Lagged:
         )
         return self._collect(parts)
 
-    def row_power(self, rows: slice) -> np.ndarray:
+    def row_power(self, rows: slice = _ALL) -> np.ndarray:
         """The squared norm of each row of X, over these channels: (samples,)."""
         parts = []
         for chunk in self._chunks:

@@ -3,8 +3,8 @@
 import os
 from collections.abc import Sequence
 
+from sigcca._utils.threads import n_workers
 from sigcca.errors import InputError
-from sigcca.solver.threads import n_workers
 
 GIGABYTE = 1e9
 _WHERE_UNKNOWN = 8 * GIGABYTE

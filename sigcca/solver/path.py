@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from sigcca._utils.threads import one_blas_thread
 from sigcca.errors import ConvergenceWarning, InputError
 from sigcca.solver.basis import Basis, main_directions
 from sigcca.solver.eigensolver import ROUGH, converge, ritz_pairs
 from sigcca.solver.pencil import Pencil
-from sigcca.solver.threads import one_blas_thread
 
 Weights = tuple[float, float]
 
@@ -35,7 +35,7 @@ class Solution:
 
 
 @dataclass(frozen=True)
-class Path:
+class SolutionPath:
     """Immutable: solving returns a longer path, so that no answer depends on earlier questions."""
 
     pencil: Pencil
@@ -44,7 +44,7 @@ class Path:
 
     @classmethod
     @one_blas_thread()
-    def start(cls, pencil: Pencil) -> "Path":
+    def start(cls, pencil: Pencil) -> "SolutionPath":
         """From where the stimulus pulls, and from noise."""
         width = len(pencil.stimulus_whitener)
         pulls = pencil.whitened_cross()
@@ -58,7 +58,7 @@ class Path:
         return cls(pencil, Basis.empty(blocks).extended(pencil, blocks), steps=1)
 
     @one_blas_thread()
-    def hinted_by(self, informed: "Path", n_components: int) -> "Path":
+    def hinted_by(self, informed: "SolutionPath", n_components: int) -> "SolutionPath":
         """With what a path on the same trials has found for ρ → 0, which is nearly GCCA."""
         basis, pencil = informed.basis, informed.pencil
         roots = np.sqrt([pencil.weights(0, 0)])
@@ -66,12 +66,12 @@ class Path:
         whitened = np.sum(pencil.coordinates.embed(basis.combine(vectors)[:-1]), axis=0)
         pulls = pencil.problem.times_own_gram(pencil.coordinates.unwhiten(whitened))
         blocks = [*self.pencil.coordinates.project(pulls), np.zeros((0, 0))]
-        return Path(self.pencil, self.basis.extended(self.pencil, blocks), self.steps + 1)
+        return SolutionPath(self.pencil, self.basis.extended(self.pencil, blocks), self.steps + 1)
 
     @one_blas_thread()
     def solve(
         self, wanted: Sequence[Weights], n_components: int, *, rough: bool = False
-    ) -> tuple["Path", list[Solution]]:
+    ) -> tuple["SolutionPath", list[Solution]]:
         """The solutions at these (ρ, pooling). Reads the data only where the basis falls short."""
         pencil, basis = self.pencil, self.basis
         _require_components(
@@ -98,7 +98,7 @@ class Path:
                 Solution(
                     rho,
                     pooling,
-                    pencil.recipe.ridge,
+                    pencil.variant.ridge,
                     whitened[i],
                     filters[i],
                     encoders[i],
@@ -110,7 +110,7 @@ class Path:
         ]
         if excess.max() > 1:
             _warn(excess, wanted, pairs.steps)
-        return Path(pencil, pairs.basis, self.steps + pairs.steps), solutions
+        return SolutionPath(pencil, pairs.basis, self.steps + pairs.steps), solutions
 
     def _scaled(self, raw: Solution) -> Solution:
         """S = (ΣXₖwₖ + ρYv) / value; its norm follows from the eigenvalue, without the data."""

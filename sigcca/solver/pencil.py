@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sigcca.channels import match_channels, why_channels_cannot_pool
-from sigcca.errors import InputError
+from sigcca._utils.threads import parallel
 from sigcca.solver.basis import Blocks
 from sigcca.solver.coordinates import (
     Coordinates,
@@ -16,14 +15,13 @@ from sigcca.solver.coordinates import (
 )
 from sigcca.solver.problem import Problem
 from sigcca.solver.shrinkage import Moments, Shrinkage, ledoit_wolf, squared_norm
-from sigcca.solver.threads import parallel
 from sigcca.solver.whitening import symmetric_whitener, whitener
 
 _SMALLEST_RIDGE_IN_FLOAT32 = 1e-4
 
 
 @dataclass(frozen=True)
-class Recipe:
+class Variant:
     """All of a method but its weights. `filters` is "own", "pooled" or "shared"."""
 
     filters: str = "own"
@@ -43,26 +41,26 @@ class Pencil:
     those of the EEG's coordinates, then the stimulus.
     """
 
-    def __init__(self, problem: Problem, recipe: Recipe) -> None:
-        self.problem, self.recipe = problem, recipe
+    def __init__(self, problem: Problem, variant: Variant) -> None:
+        self.problem, self.variant = problem, variant
         moments = list(problem.moments)
-        if recipe.stimulus:
+        if variant.stimulus:
             self._stimulus_gram, stimulus_moments, self._cross = problem.stimulus_products
             moments.append(stimulus_moments)
         self.coupling = Shrinkage()
-        if recipe.shrinkage == "joint":
+        if variant.shrinkage == "joint":
             between = problem.between_subjects
-            between += 2 * squared_norm(self._cross) if recipe.stimulus else 0
+            between += 2 * squared_norm(self._cross) if variant.stimulus else 0
             self.coupling = ledoit_wolf(Moments.joined(moments, between))
         views = [
-            (ledoit_wolf(view) if recipe.shrinkage == "per-view" else self.coupling).with_ridge(
-                recipe.ridge, view
+            (ledoit_wolf(view) if variant.shrinkage == "per-view" else self.coupling).with_ridge(
+                variant.ridge, view
             )
             for view in moments
         ]
-        self.coordinates = _coordinates(problem, recipe, views[: len(problem.grams)])
+        self.coordinates = _coordinates(problem, variant, views[: len(problem.grams)])
         self.stimulus_whitener = np.zeros((0, 0))
-        if recipe.stimulus:
+        if variant.stimulus:
             self.stimulus_whitener = whitener(views[-1].of(self._stimulus_gram), views[-1].load > 0)
         else:
             self._stimulus_gram = np.zeros((0, 0))
@@ -93,20 +91,18 @@ class Pencil:
         return self.coordinates.project(cross)
 
 
-def _coordinates(problem: Problem, recipe: Recipe, shrinkages: list[Shrinkage]) -> Coordinates:
+def _coordinates(problem: Problem, variant: Variant, shrinkages: list[Shrinkage]) -> Coordinates:
     subjects, flops = range(len(shrinkages)), problem.factorising_flops
 
     def triangular(k: int) -> np.ndarray:
         matrix = shrinkages[k].of(problem.grams[k])
         return whitener(matrix, shrinkages[k].load > 0).astype(problem.dtype, copy=False)
 
-    if recipe.filters == "own":
+    if variant.filters == "own":
         return OwnFilters(parallel(triangular, subjects, flops), problem.eeg.columns)
 
-    if reason := why_channels_cannot_pool(problem.data):
-        raise InputError(reason)
-    channels = NamedChannels(match_channels(problem.data)[1], len(problem.eeg.lags))
-    if recipe.filters == "shared":
+    channels = NamedChannels(problem.places, len(problem.eeg.lags))
+    if variant.filters == "shared":
         total = np.zeros((channels.size, channels.size))
         for slots, shrinkage, matrix in zip(channels.slots, shrinkages, problem.grams, strict=True):
             total[np.ix_(slots, slots)] += shrinkage.of(matrix)

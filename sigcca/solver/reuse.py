@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from sigcca.cache import ByteCache
+from sigcca._utils.cache import ByteCache
 
 T = TypeVar("T")
 
@@ -21,7 +21,7 @@ class _Kept:
 
 
 class Reuse:
-    """Remembers what was computed from a Dataset's trials, which `select` shares and never copies.
+    """Remembers what was computed from read-only trials, and knows them by their identity.
 
     A trial's lag products serve every training set with that trial; a subject's unshrunk matrix
     and its eigenpairs serve every group with that subject.

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sigcca.solver.gram import gram, lag_products
 from sigcca.solver.lagged import Lagged
 
 # At a weight of exactly 1 the views no longer couple and every filter is as good as any other.
@@ -86,9 +85,7 @@ def squared_norm_between(eeg: Lagged, grams: Sequence[np.ndarray], accuracy: flo
     own = sum(map(squared_norm, grams))
     flops = 2.0 * eeg.n_samples * eeg.n_channels * eeg.width
     if eeg.width <= _WIDEST_EXACT and flops <= _MOST_FLOPS_EXACT:
-        every = slice(None)
-        products = (lag_products(stretch, len(eeg.lags)) for stretch in eeg.stretches(every))
-        return max(squared_norm(gram(products, eeg.trials(every), eeg.lags)) - own, 0.0)
+        return max(squared_norm(eeg.gram()) - own, 0.0)
 
     random = np.random.default_rng(0)
     estimates: list[float] = []

@@ -9,7 +9,7 @@ import threading
 import time
 from functools import cache
 
-from sigcca.cache import ByteCache
+from sigcca._utils.cache import ByteCache
 from sigcca.solver.reuse import Reuse
 
 _MEGABYTE = 1_000_000

@@ -4,7 +4,7 @@ import math
 
 import streamlit as st
 
-from sigcca.dataset import Dataset
+from sigcca.data.dataset import Dataset
 from sigcca.methods import METHODS
 from sigcca.solver.lagged import lag_range
 from sigcca.ui import shell

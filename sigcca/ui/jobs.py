@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable, Hashable
 from typing import Any
 
-from sigcca.progress import following
+from sigcca._utils.progress import following
 
 
 class Stopped(BaseException):

@@ -11,11 +11,11 @@ from streamlit import net_util
 from streamlit.web import cli
 
 from sigcca import datasets
+from sigcca._utils.locations import APP_FOLDER
 from sigcca.datasets.catalogue import default_dataset
 from sigcca.errors import InputError
 from sigcca.lessons import LESSONS
 from sigcca.lessons.lesson import REAL, SIMULATED
-from sigcca.locations import APP_FOLDER
 from sigcca.ui import source
 from sigcca.ui.explore import fitting
 from sigcca.ui.hosting import is_loopback

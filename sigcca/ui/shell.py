@@ -4,8 +4,8 @@ from contextvars import ContextVar
 
 import streamlit as st
 
+from sigcca._utils.locations import APP_FOLDER, ASSETS
 from sigcca.export import link
-from sigcca.locations import APP_FOLDER, ASSETS
 from sigcca.ui import caches, widgets
 from sigcca.ui.visitor import visitor
 

@@ -3,10 +3,10 @@
 from collections.abc import Hashable
 from functools import partial
 
-from sigcca.dataset import Dataset
+from sigcca.data.dataset import Dataset
 from sigcca.datasets.catalogue import load_for
 from sigcca.errors import InputError
-from sigcca.preprocessing.prepare import prepare
+from sigcca.preprocessing.selection import select_and_preprocess
 from sigcca.settings import Settings
 from sigcca.ui import caches, waiting
 from sigcca.ui.visitor import visitor
@@ -60,7 +60,7 @@ def prepared_now(settings: Settings) -> Dataset:
 
 
 def _prepare(data: Dataset, settings: Settings) -> Dataset:
-    ready = prepare(data, settings)
+    ready = select_and_preprocess(data, settings)
     _ = ready.digest  # Every later key needs it; better here than on a page's thread.
     return ready
 

@@ -14,7 +14,7 @@ import streamlit as st
 
 from sigcca import datasets
 from sigcca.analysis.result import Result
-from sigcca.dataset import Dataset
+from sigcca.data.dataset import Dataset
 from sigcca.datasets.catalogue import default_dataset
 from sigcca.errors import InputError
 from sigcca.export import link

@@ -5,8 +5,8 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
+from sigcca._utils.cache import ByteCache
 from sigcca.analysis.cost import duration_text
-from sigcca.cache import ByteCache
 from sigcca.ui import jobs
 from sigcca.ui.text import plain
 from sigcca.ui.visitor import visitor

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from sigcca import SIGCCA, SIGCCACV, Dataset, InputError, Settings, analyse, isc, permutation_test
-from sigcca.analysis.fit import Fit
-from sigcca.analysis.slider import SLIDER_RHOS
-from sigcca.analysis.verdict import choice_text, verdict
+from sigcca.analysis.rho_path import PATH_RHOS
 from sigcca.methods import METHODS
+from sigcca.results.verdict import choice_text, verdict
 from sigcca.solver.lagged import Lagged
+from sigcca.ui.explore.live_fit import LiveFit
 from tests import pencil
 from tests.groups import SFREQ, make_arrays, make_group
 
@@ -59,16 +59,16 @@ def test_nothing_is_chosen_on_test_trials():
 
 
 def test_rho_and_q_move_without_the_training_data_and_maps_do_not_flip(monkeypatch):
-    fit = Fit(make_group(n_trials=20, features=2), AS_GIVEN)
+    fit = LiveFit(make_group(n_trials=20, features=2), AS_GIVEN)
     fit.result(AS_GIVEN)
     fit.prepare_later_components(AS_GIVEN)
-    monkeypatch.setattr("sigcca.evaluation.comparison.Problem", None)
+    monkeypatch.setattr("sigcca.ui.explore.live_fit.fit_methods", None)
     passes, original = [], Lagged.round_trip
     monkeypatch.setattr(Lagged, "round_trip", lambda *a: passes.append(1) or original(*a))
-    for rho in SLIDER_RHOS[1::2]:
+    for rho in PATH_RHOS[1::2]:
         fit.result(AS_GIVEN.replace(rho=rho, n_components=3))
     assert not passes
-    results = [fit.result(AS_GIVEN.replace(rho=rho, n_components=3)) for rho in SLIDER_RHOS]
+    results = [fit.result(AS_GIVEN.replace(rho=rho, n_components=3)) for rho in PATH_RHOS]
     maps = np.array([result.methods["sigcca"].model.pattern_rows for result in results])
     maps /= np.linalg.norm(maps, axis=2, keepdims=True)
     assert np.sum(maps[1:] * maps[:-1], axis=2).min() > -0.3
@@ -76,9 +76,9 @@ def test_rho_and_q_move_without_the_training_data_and_maps_do_not_flip(monkeypat
 
 def test_an_answer_does_not_depend_on_earlier_questions():
     data, wanted = make_group(n_trials=20), AS_GIVEN.replace(rho=0.7, n_components=2)
-    fit = Fit(data, AS_GIVEN)
+    fit = LiveFit(data, AS_GIVEN)
     fit.result(AS_GIVEN.replace(rho=55.0, n_components=7, pooling=0.2))
-    assert fit.result(wanted).summary() == Fit(data, wanted).result(wanted).summary()
+    assert fit.result(wanted).summary() == LiveFit(data, wanted).result(wanted).summary()
 
 
 def test_without_a_stimulus_gcca_still_runs_and_the_verdict_says_why_rho_is_off():

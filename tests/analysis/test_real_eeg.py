@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 from sigcca import analyse, datasets
-from sigcca.preprocessing.prepare import prepare
+from sigcca.preprocessing.selection import select_and_preprocess
 
 
 @pytest.fixture
 def dtu(shared, monkeypatch):
     monkeypatch.setenv("SIGCCA_DATA", str(shared / "data"))
-    return prepare(datasets.load("dtu", download=False), datasets.defaults("dtu"))
+    return select_and_preprocess(datasets.load("dtu", download=False), datasets.defaults("dtu"))
 
 
 def five_folds(data, name, **changes):
@@ -50,7 +50,7 @@ def test_subjects_out_of_step_stay_at_chance(dtu):
 
 @pytest.mark.parametrize("trials", [1, 6])
 def test_pooling_does_no_harm_on_cvep(trials):
-    data = prepare(datasets.load("cvep"), datasets.defaults("cvep"))
+    data = select_and_preprocess(datasets.load("cvep"), datasets.defaults("cvep"))
     methods = ("sigcca", "pooled", "sicorrca")
     _, means = five_folds(data, "cvep", methods=methods, training_duration=10.5 * trials)
     assert means["pooled"] > max(means["sigcca"], means["sicorrca"])

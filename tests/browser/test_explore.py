@@ -6,8 +6,8 @@ import pytest
 from playwright.sync_api import expect
 
 import sigcca
-from sigcca.evaluation.correlation import subject_isc
-from sigcca.evaluation.search import RHOS
+from sigcca.estimators.search import RHOS
+from sigcca.stats.correlation import subject_isc
 
 pytestmark = pytest.mark.browser
 

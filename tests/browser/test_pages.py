@@ -6,10 +6,10 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks import dashboard
+from sigcca._utils.locations import APP_FOLDER
 from sigcca.experiments.folder import Folder
 from sigcca.experiments.summary import Summary
 from sigcca.lessons import LESSONS
-from sigcca.locations import APP_FOLDER
 
 pytestmark = pytest.mark.browser
 

@@ -8,12 +8,12 @@ import pytest
 
 import sigcca
 from sigcca import InputError, datasets
+from sigcca._utils.progress import following
 from sigcca.datasets import cvep, dtu
 from sigcca.datasets.caps import cap_positions
 from sigcca.datasets.catalogue import CATALOGUE, default_dataset, load_for
-from sigcca.preprocessing.prepare import prepare
-from sigcca.preprocessing.quality import check
-from sigcca.progress import following
+from sigcca.preprocessing.selection import select_and_preprocess
+from sigcca.quality.check import check
 
 
 def test_the_first_screen_imports_nothing_heavy():
@@ -31,7 +31,7 @@ def test_every_cvep_subject_follows_the_code_of_its_trial():
     data = datasets.load("cvep")
     assert data.stimulus_ids == tuple(range(20)) * 5
     assert data.stimulus[0].shape == (1, 2520)
-    alignment = check(prepare(data, datasets.defaults("cvep"))).alignment
+    alignment = check(select_and_preprocess(data, datasets.defaults("cvep"))).alignment
     assert np.all((alignment.peak_delays > 0.05) & (alignment.peak_delays < 0.2))
     assert alignment.prominences.min() > 10
 
@@ -102,7 +102,7 @@ def test_dtu_is_downloaded_by_subject_after_its_licence(server, monkeypatch, cap
 def test_real_dtu_files_are_found_in_place(shared, monkeypatch):
     monkeypatch.setenv("SIGCCA_DATA", str(shared / "data"))
     assert CATALOGUE["dtu"].bytes_to_download() == 0
-    data = prepare(datasets.load("dtu", [1, 7, 11]), datasets.defaults("dtu"))
+    data = select_and_preprocess(datasets.load("dtu", [1, 7, 11]), datasets.defaults("dtu"))
     assert (data.n_trials, len(set(data.stimulus_ids))) == (50, 5)
     quality = check(data)
     assert [f.channels for f in quality.findings if f.problem] == [(("S11", "T8"),)]

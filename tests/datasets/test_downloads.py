@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from sigcca import InputError
+from sigcca._utils.progress import following
 from sigcca.datasets import downloads
 from sigcca.datasets.downloads import fetch, missing_bytes, require_intact
-from sigcca.progress import following
 
 CONTENT = np.random.default_rng(0).bytes(1_500_000)
 

@@ -3,7 +3,7 @@ import pytest
 
 import sigcca
 from sigcca.datasets import defaults, load, simulate
-from sigcca.preprocessing.quality import check
+from sigcca.quality.check import check
 
 SMALL = {"n_channels": 16, "n_trials": 6, "trial_duration": 20}
 

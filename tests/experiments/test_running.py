@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 from sigcca import SIGCCACV, InputError, isc
-from sigcca.experiments import draws
 from sigcca.experiments.folder import MANIFEST, Folder
 from sigcca.experiments.runner import run
 from sigcca.experiments.summary import Summary
+from sigcca.splits import most_training_trials, random_fold_split, random_group, random_split
 from tests.groups import make_group
 
 
@@ -24,8 +24,8 @@ def finished(data, path, plan, **where):
 def test_a_row_is_what_the_public_estimator_gives_on_that_split(data, plan_of, tmp_path):
     plan = plan_of("group", [3], draws=1, methods=["sigcca", "pooled"])
     rows = finished(data, tmp_path, plan).tables()[0].query("fold == 2")
-    members = draws.group(5, 3, 0, seed=0)
-    split = draws.fold_split(data, 2, seed=0)
+    members = random_group(5, 3, 0, seed=0)
+    split = random_fold_split(data, 2, seed=0)
     train, validation, test = (data.select(members, trials) for trials in vars(split).values())
     for key, pooling in (("sigcca", 0), ("pooled", "auto")):
         z = SIGCCACV(pooling=pooling).fit(train, validation).transform(test)
@@ -37,9 +37,9 @@ def test_a_row_is_what_the_public_estimator_gives_on_that_split(data, plan_of, t
 @pytest.mark.parametrize(("n_trials", "repeats"), [(40, 1), (40, 2), (30, 6)])
 def test_splits_keep_repeats_together(n_trials, repeats):
     data = make_group((2, 2), n_trials, 16, repeats=repeats)
-    splits = [draws.fold_split(data, fold, 0) for fold in range(5)]
-    for amount in (1, 7, draws.most_training_trials(data)):
-        splits += [draws.training_split(data, amount, draw, 0) for draw in range(6)]
+    splits = [random_fold_split(data, fold, 0) for fold in range(5)]
+    for amount in (1, 7, most_training_trials(data)):
+        splits += [random_split(data, amount, draw, 0) for draw in range(6)]
         assert len(splits[-1].train) == amount
     for split in splits:
         segments = [{data.stimulus_ids[t] for t in trials} for trials in vars(split).values()]
@@ -48,7 +48,7 @@ def test_splits_keep_repeats_together(n_trials, repeats):
 
 
 def test_groups_are_distinct():
-    assert len({draws.group(5, 2, draw, 0) for draw in range(10)}) == 10
+    assert len({random_group(5, 2, draw, 0) for draw in range(10)}) == 10
 
 
 def test_a_stopped_and_damaged_run_resumes_to_the_same_results(data, plan_of, tmp_path):

@@ -9,8 +9,9 @@ import pytest
 from scipy.io import savemat
 
 from sigcca import DataWarning, InputError
-from sigcca.io import Workspace, limits, load, reduction, scan
+from sigcca.io import Workspace, limits, load, scan
 from sigcca.io.disk_cache import DiskCache
+from sigcca.io.reading import reduce as reduction
 from tests.io.writers import assert_same, noise, raw_of, write
 
 

@@ -6,10 +6,10 @@ import typer
 from typer.testing import CliRunner
 
 from sigcca import DataWarning, InputError, preprocess
-from sigcca.commands.file_options import FileOptions
-from sigcca.commands.inspect import inspect
+from sigcca.cli.file_options import FileOptions
+from sigcca.cli.inspect import inspect
 from sigcca.io import LineUp, assemble, guess_lineup, limits, load, open_questions, scan
-from sigcca.io.labels import guess_subjects_and_runs
+from sigcca.io.naming import guess_subjects_and_runs
 from tests.io.writers import NAMES, SFREQ, assert_same, noise, raw_of, write
 
 

@@ -3,7 +3,7 @@ import numpy as np
 from sigcca import Dataset
 from sigcca.plots import theme
 from sigcca.plots.quality import channel_levels, cross_correlation, trial_levels
-from sigcca.preprocessing.quality import check
+from sigcca.quality.check import check
 
 
 def test_the_figures_show_what_the_check_found():

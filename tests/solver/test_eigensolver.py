@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from sigcca import SIGCCA, SIGCCACV, isc
-from sigcca.evaluation.search import RHOS
+from sigcca.estimators.search import RHOS
 from sigcca.solver import problem
 from sigcca.solver.basis import Basis
 from sigcca.solver.eigensolver import ROUGH, Accuracy, converge

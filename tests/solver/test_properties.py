@@ -113,10 +113,12 @@ def test_lag_ends_go_to_the_nearest_sample_and_ties_away_from_zero(window, sfreq
 
 def test_reused_products_give_the_same_matrices_and_serve_other_draws(monkeypatch):
     data, reuse = make_group(n_samples=200), Reuse()
-    Problem(data, (-0.25, 0.25), None, reuse=reuse)
+    Problem(data.eeg, range(-2, 3), None, range(0), [], reuse=reuse)
     draw = data.select(subjects=[2, 0], trials=[1, 4, 5])
-    fresh = Problem(draw, (-0.25, 0.25), None)
+    fresh = Problem(draw.eeg, range(-2, 3), None, range(0), [])
     monkeypatch.setattr("sigcca.solver.problem.lag_products", None)
     np.testing.assert_allclose(
-        Problem(draw, (-0.25, 0.25), None, reuse=reuse).grams, fresh.grams, atol=1e-12
+        Problem(draw.eeg, range(-2, 3), None, range(0), [], reuse=reuse).grams,
+        fresh.grams,
+        atol=1e-12,
     )

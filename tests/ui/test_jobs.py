@@ -2,7 +2,7 @@ import threading
 
 import pytest
 
-from sigcca.progress import checkpoint
+from sigcca._utils.progress import checkpoint
 from sigcca.ui.jobs import Lane, Stopped
 
 

@@ -10,7 +10,7 @@ import mne
 import numpy as np
 
 from sigcca.errors import InputError
-from sigcca.io.labels import number_repeats
+from sigcca.io.naming import number_repeats
 from sigcca.io.source import Marker, Signal, Source
 from sigcca.preprocessing.channel_names import clean_names, is_brain_channel
 from sigcca.preprocessing.montage import in_metres

@@ -11,7 +11,7 @@ import numpy as np
 
 from sigcca.errors import InputError
 from sigcca.io.formats.matlab import is_cell, is_numeric, items, loaded, scalar
-from sigcca.io.labels import number_repeats
+from sigcca.io.naming import number_repeats
 from sigcca.io.source import Signal, Source, numbered, sketch_of
 from sigcca.preprocessing.channel_names import clean_names, is_brain_channel
 

@@ -5,11 +5,11 @@ from typing import Any
 
 import streamlit as st
 
-from sigcca.dataset import Dataset
+from sigcca.data.dataset import Dataset
 from sigcca.plots import quality as plots
 from sigcca.plots.gallery import marked_simulated
-from sigcca.preprocessing.findings import Finding
-from sigcca.preprocessing.quality import Quality, check
+from sigcca.quality.check import Quality, check
+from sigcca.quality.findings import Finding
 from sigcca.ui import caches, source, waiting, widgets
 from sigcca.ui.text import plain
 from sigcca.ui.visitor import visitor

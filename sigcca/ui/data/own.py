@@ -6,10 +6,10 @@ from typing import Any
 import streamlit as st
 
 from sigcca.export.script import loading_code
-from sigcca.io import Inventory, LineUp, Loaded, Preparation, Row, assemble, montage_names
-from sigcca.io.preparation import BAD_CHANNELS
+from sigcca.io import Inventory, LineUp, Loaded, LoadOptions, Row, assemble, montage_names
+from sigcca.io.options import BAD_CHANNELS
 from sigcca.preprocessing.channel_names import clean_name
-from sigcca.preprocessing.prepare import WORKING_RATE, suited_settings
+from sigcca.preprocessing.selection import WORKING_RATE, suited_settings
 from sigcca.ui import hosting, jobs, uploads, waiting
 from sigcca.ui.data import own_files, own_lineup
 from sigcca.ui.data.own_files import OwnFiles
@@ -40,12 +40,12 @@ def draw() -> bool:
         with st.expander("2. Line up", expanded=unloaded, icon=":material/table_rows:"):
             lineup, missing, settled = own_lineup.draw(files, inventory)
         with st.expander("3. Channels, montage and reference", icon=":material/tune:"):
-            preparation = _preparation(files, inventory, missing)
-        _load(files, inventory, lineup, preparation, settled)
+            options = _load_options(files, inventory, missing)
+        _load(files, inventory, lineup, options, settled)
     return who.own_data is not None
 
 
-def _preparation(files: OwnFiles, inventory: Inventory, missing: str) -> Preparation:
+def _load_options(files: OwnFiles, inventory: Inventory, missing: str) -> LoadOptions:
     every = list(dict.fromkeys(clean_name(n) for s in inventory.recordings for n in s.channels))
     kinds = sorted(
         {kind for s in inventory.recordings for kind in s.kinds} & {"eeg", "mag", "grad"}
@@ -114,7 +114,7 @@ def _preparation(files: OwnFiles, inventory: Inventory, missing: str) -> Prepara
         )
         if montage == _UPLOADED:
             montage = _uploaded_montage(files)
-    return Preparation(
+    return LoadOptions(
         channels=tuple(channels) or None,
         features=tuple(features) or None,
         montage=montage,
@@ -139,10 +139,10 @@ def _uploaded_montage(files: OwnFiles) -> str:
 
 
 def _load(
-    files: OwnFiles, inventory: Inventory, lineup: LineUp, preparation: Preparation, settled: bool
+    files: OwnFiles, inventory: Inventory, lineup: LineUp, options: LoadOptions, settled: bool
 ) -> None:
     who = visitor()
-    key = (who.token, "load", files.changes, lineup.rows, preparation)
+    key = (who.token, "load", files.changes, lineup.rows, options)
     current = files.loaded is not None and files.loaded[0] == key
     with st.container(horizontal=True, vertical_alignment="center"):
         pressed = st.button(
@@ -159,7 +159,7 @@ def _load(
         who.start(
             "load",
             key,
-            lambda: assemble(inventory, lineup, preparation, cache=cache, name=name),
+            lambda: assemble(inventory, lineup, options, cache=cache, name=name),
             jobs.FILES,
         )
     if who.awaits("load", key):
@@ -167,9 +167,7 @@ def _load(
         # Settings that the user has chosen for earlier files are kept.
         untouched = who.settings == st.session_state.get("suited", who.usual(None))
         st.session_state["suited"] = suited = suited_settings(loaded.data)
-        who.adopt(
-            loaded.data, _code(files, lineup, preparation), suited if untouched else who.settings
-        )
+        who.adopt(loaded.data, _code(files, lineup, options), suited if untouched else who.settings)
         files.loaded, files.changes_when_loaded = (key, loaded), files.changes
         st.rerun()
     if files.loaded and current:
@@ -189,15 +187,15 @@ def _cuts(loaded: Loaded, inventory: Inventory) -> None:
         )
 
 
-def _code(files: OwnFiles, lineup: LineUp, preparation: Preparation) -> str:
+def _code(files: OwnFiles, lineup: LineUp, options: LoadOptions) -> str:
     usual = asdict(Row(recording="", subject=""))
-    keywords = preparation.to_keywords()
+    keywords = options.to_keywords()
     keywords["lineup"] = [
         {k: v for k, v in row.items() if v != usual[k]} for row in lineup.to_rows()
     ]
     if files.stimuli.names:
         keywords["stimulus"] = list(files.stimuli.names)
-    if preparation.montage.startswith(str(files.montages.folder)):
+    if options.montage.startswith(str(files.montages.folder)):
         keywords["montage"] = files.montages.names[0]
     local = files.path and not files.recordings.names and not hosting.serving_others()
     return loading_code([str(files.path)] if local else [], keywords)

@@ -1,4 +1,4 @@
-"""Step 2 with the user's own recordings: which stretch is whose response to what."""
+"""Step 2 with the user's own recordings: which span is whose response to what."""
 
 import re
 from collections import defaultdict
@@ -7,8 +7,8 @@ from typing import Any
 import streamlit as st
 
 from sigcca.io import Inventory, LineUp, guess_lineup, marker_counts, open_questions
-from sigcca.io.lineup import COLUMNS, START, TIME_AXES, UNKNOWN
-from sigcca.io.planning import Question
+from sigcca.io.lineup.runs import Question
+from sigcca.io.lineup.table import COLUMNS, START, TIME_AXES, UNKNOWN
 from sigcca.ui.data.own_files import OwnFiles
 from sigcca.ui.text import plain
 from sigcca.ui.widgets import KEPT

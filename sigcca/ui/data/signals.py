@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from sigcca.dataset import Dataset
+from sigcca.data.dataset import Dataset
 from sigcca.plots.gallery import marked_simulated
 from sigcca.plots.signals import subject_signals
 from sigcca.ui import shell, widgets

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import streamlit as st
 
+from sigcca._utils.progress import checkpoint
 from sigcca.analysis.cost import duration_text
-from sigcca.dataset import Dataset
+from sigcca.data.dataset import Dataset
 from sigcca.experiments.folder import MANIFEST, Folder, usual_path
 from sigcca.experiments.plan import Plan, expected_seconds
 from sigcca.experiments.runner import run
-from sigcca.progress import checkpoint
 from sigcca.ui import caches, hosting, jobs, waiting, widgets
 from sigcca.ui.experiments import results
 from sigcca.ui.experiments.sidebar import Request

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from sigcca.dataset import Dataset
+from sigcca.data.dataset import Dataset
 from sigcca.errors import InputError
 from sigcca.experiments.plan import KINDS, MOST_DRAWS, PRESETS, Plan, make_plan
 from sigcca.ui import controls, hosting

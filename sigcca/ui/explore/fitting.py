@@ -5,14 +5,15 @@ from dataclasses import replace
 
 import streamlit as st
 
+from sigcca.analysis.analyse import decode
 from sigcca.analysis.cost import duration_text, seconds_for
-from sigcca.analysis.fit import Fit, fit_settings
+from sigcca.analysis.paper_line import paper_line
 from sigcca.analysis.result import Result
-from sigcca.dataset import Dataset
-from sigcca.evaluation.paper_line import line_settings, paper_line
-from sigcca.evaluation.splits import fixed_split
+from sigcca.data.dataset import Dataset
 from sigcca.settings import Settings
+from sigcca.splits import fixed_split
 from sigcca.ui import caches, jobs, source, waiting
+from sigcca.ui.explore.live_fit import LiveFit, fit_settings
 from sigcca.ui.visitor import visitor
 
 _SLOT = "fit"
@@ -25,7 +26,7 @@ def fit_key(data: Dataset, settings: Settings, owner: str | None) -> Hashable:
 
 def compute(data: Dataset, settings: Settings, owner: str | None) -> Result:
     key = fit_key(data, settings, owner)
-    fit = caches.FITS.get(key, lambda: Fit(data, settings, caches.PRODUCTS))
+    fit = caches.FITS.get(key, lambda: LiveFit(data, settings, caches.PRODUCTS))
     try:
         return fit.result(settings)
     finally:
@@ -116,11 +117,11 @@ def with_paper_line(result: Result, data: Dataset | None) -> Result:
 def with_decoding(result: Result, data: Dataset | None) -> Result:
     if result.decoding is not None or data is None or data.stimulus is None:
         return result
-    settings, key = result.settings, fit_key(data, result.settings, source.owner(result.settings))
+    settings = result.settings
     found = waiting.on_request(
         caches.SMALL,
         _decoding_key(result),
-        lambda: (caches.FITS.peek(key) or Fit(data, settings)).decoding(result),
+        lambda: decode(data, result),
         "Decode the stimulus",
         2 * seconds_for(data, data.n_trials, settings.replace(methods=["sigcca"])),
     )
@@ -137,12 +138,9 @@ def with_what_is_known(result: Result) -> Result:
 
 
 def _line_key(result: Result) -> Hashable:
-    return (
-        source.owner(result.settings),
-        "line",
-        result.about.digest,
-        line_settings(result.settings),
-    )
+    settings = result.settings
+    used = settings.lags, settings.shrinkage, settings.n_permutations, settings.seed
+    return source.owner(settings), "line", result.about.digest, used
 
 
 def _decoding_key(result: Result) -> Hashable:

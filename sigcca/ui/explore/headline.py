@@ -3,11 +3,11 @@
 import streamlit as st
 
 from sigcca.analysis.result import Result
-from sigcca.analysis.verdict import choice_text, data_text, lead, p_text, verdict
 from sigcca.datasets.catalogue import CATALOGUE
-from sigcca.evaluation.nulls import CircularShift
 from sigcca.methods import METHODS
 from sigcca.plots.theme import METHOD_STYLES
+from sigcca.results.verdict import choice_text, data_text, lead, p_text, verdict
+from sigcca.stats.nulls import CircularShift
 from sigcca.ui.text import plain
 from sigcca.ui.widgets import simulated_badge
 

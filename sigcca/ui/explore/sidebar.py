@@ -4,12 +4,12 @@ from collections.abc import Callable, Sequence
 
 import streamlit as st
 
-from sigcca.analysis.slider import SLIDER_COMPONENTS, SLIDER_RHOS
-from sigcca.analysis.verdict import rho_text
-from sigcca.dataset import Dataset
+from sigcca.analysis.rho_path import PATH_COMPONENTS, PATH_RHOS
+from sigcca.data.dataset import Dataset
 from sigcca.errors import InputError
-from sigcca.evaluation.splits import full_split, n_folds
+from sigcca.results.verdict import rho_text
 from sigcca.settings import SHRINKAGES
+from sigcca.splits import full_split, n_folds
 from sigcca.ui import controls
 from sigcca.ui.visitor import visitor
 from sigcca.ui.widgets import setting
@@ -27,7 +27,7 @@ def draw(data: Dataset) -> bool:
         _automatic_or(
             "ρ, the weight of the stimulus",
             "rho",
-            SLIDER_RHOS,
+            PATH_RHOS,
             rho_text,
             "How hard the stimulus pulls on the shared signal. 0 is GCCA; *auto* takes what does "
             "best on the validation trials.",
@@ -47,7 +47,7 @@ def draw(data: Dataset) -> bool:
             "Q, the number of components",
             "n_components",
             settings.n_components,
-            options=sorted({*range(1, SLIDER_COMPONENTS + 1), settings.n_components}),
+            options=sorted({*range(1, PATH_COMPONENTS + 1), settings.n_components}),
             help="How many shared signals to look for. ρ is chosen on the first.",
         )
         _training_duration(data)

@@ -7,12 +7,12 @@ import streamlit as st
 
 from sigcca.analysis.applying import apply_filters
 from sigcca.analysis.result import Result
-from sigcca.analysis.verdict import p_text
-from sigcca.dataset import Dataset
+from sigcca.data.dataset import Dataset
 from sigcca.export import bundles, link, reopening, saved
 from sigcca.export.description import methods_paragraph
 from sigcca.export.script import script
 from sigcca.methods import METHODS
+from sigcca.results.verdict import p_text
 from sigcca.ui import jobs, source, uploads, waiting, widgets
 from sigcca.ui.explore import fitting
 from sigcca.ui.text import plain

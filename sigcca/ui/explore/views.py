@@ -7,11 +7,11 @@ from typing import Any
 import streamlit as st
 
 from sigcca.analysis.result import Result
-from sigcca.analysis.verdict import lead
-from sigcca.dataset import Dataset
-from sigcca.export.tables import decoding_table
+from sigcca.data.dataset import Dataset
 from sigcca.plots import gallery
 from sigcca.plots.view import View
+from sigcca.results.tables import decoding_table
+from sigcca.results.verdict import lead
 from sigcca.ui import widgets
 from sigcca.ui.explore import fitting, take_away
 

@@ -1,0 +1,19 @@
+"""What notebooks show of our objects."""
+
+from collections.abc import Mapping
+from html import escape
+
+
+def html_card(title: str, rows: Mapping[str, object]) -> str:
+    """A titled table of names and values, in which users' text stays text."""
+
+    def text(value: object) -> str:
+        # Notebooks typeset what stands between two dollar signs, but not across tags.
+        return escape(str(value)).replace("$", "<span>$</span>").replace("\n", "<br>")
+
+    left = 'style="text-align: left"'
+    body = "".join(
+        f"<tr><th {left}>{text(name)}</th><td {left}>{text(value)}</td></tr>"
+        for name, value in rows.items()
+    )
+    return f'<table><tr><th colspan="2" {left}>{text(title)}</th></tr>{body}</table>'

@@ -1,0 +1,123 @@
+"""analyse: a whole analysis, from recordings to tested results."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from sigcca._utils.progress import checkpoint
+from sigcca._utils.threads import one_blas_thread
+from sigcca.analysis.fitting import fit_methods, rho_for, runnable
+from sigcca.analysis.paper_line import paper_line
+from sigcca.analysis.result import Result
+from sigcca.analysis.rho_path import RhoPath, rho_paths
+from sigcca.data.dataset import Dataset, require_dataset, require_equal_lengths
+from sigcca.estimators.fold import idle_signals
+from sigcca.estimators.search import Search
+from sigcca.methods import METHODS
+from sigcca.preprocessing.selection import select_and_preprocess
+from sigcca.results.record import RAW_CHANNELS, DataInfo, MethodResult
+from sigcca.settings import Settings
+from sigcca.splits import Split, fixed_split
+from sigcca.stats.correlation import isc
+from sigcca.stats.decoding import Decoder, Decoding
+from sigcca.stats.significance import permutation_test
+
+
+def analyse(
+    data: Dataset,
+    settings: Settings | None = None,
+    *,
+    with_paper_line: bool = False,
+    with_decoding: bool = False,
+) -> Result:
+    """Preprocess and split the recordings, fit each method, and test it on held-out trials.
+
+    Parameters
+    ----------
+    data : Dataset
+        The recordings as loaded, before `preprocess`.
+    settings : Settings, optional
+        Every choice of the analysis. By default the paper's.
+    with_paper_line : bool
+        Also compute the paper's significance level of a single trial, which takes five more fits.
+    with_decoding : bool
+        Also reconstruct the stimulus, where there is one, from the components and the channels.
+
+    Returns
+    -------
+    Result
+        Each method's filters, held-out ISC and significance.
+
+    Examples
+    --------
+    >>> import sigcca
+    >>> data = sigcca.datasets.simulate(4, 16, 10, 20, response=10).data
+    >>> result = sigcca.analyse(data, sigcca.Settings(trial_duration=10, n_components=2))
+    >>> found = result.methods["sigcca"]
+    >>> found.outputs.shape  # subjects, test trials, components, samples
+    (4, 4, 2, 80)
+    >>> bool(found.significance.p_value[0] < 0.05)
+    True
+    """
+    settings = settings or Settings()
+    trials = select_and_preprocess(require_dataset("data", data), settings)
+    require_equal_lengths(trials)
+
+    split = fixed_split(trials, settings)
+    train, validation, test = split.of(trials)
+    searches = fit_methods(train, validation, settings)
+    tested = {key: evaluate(key, path, settings) for key, path in rho_paths(searches, test).items()}
+    result = result_of(trials, split, settings, searches, tested)
+
+    if with_paper_line:
+        result = replace(result, paper_line=paper_line(trials, settings))
+    if with_decoding and trials.stimulus is not None:
+        result = replace(result, decoding=decode(trials, result))
+    return result
+
+
+@one_blas_thread()
+def evaluate(key: str, path: RhoPath, settings: Settings) -> MethodResult:
+    """One method on the test trials, at the settings' ρ and Q."""
+    checkpoint(f"Testing {METHODS[key].label}", None)
+    test = path.test.data
+    model = path.model(rho_for(key, settings, test), settings.n_components)
+    outputs = path.test.outputs(model).astype(np.float32)
+    return MethodResult(
+        key=key,
+        model=model,
+        outputs=outputs,
+        shared=model.shared_signal_of(outputs, test).astype(np.float32),
+        trial_isc=isc(outputs),
+        significance=permutation_test(
+            outputs, settings.n_permutations, settings.seed, test.stimulus_ids
+        ),
+        curve=path.curve if METHODS[key].uses_stimulus else None,
+    )
+
+
+def result_of(
+    trials: Dataset,
+    split: Split,
+    settings: Settings,
+    searches: Mapping[str, Search],
+    tested: Mapping[str, MethodResult],
+) -> Result:
+    stimulus = trials.select(trials=split.test).stimulus
+    return Result(
+        settings=settings,
+        about=DataInfo.of(trials, idle_signals(next(iter(searches.values())))),
+        split=split,
+        methods=tested,
+        skipped=runnable(settings, trials)[1],
+        stimulus=None if stimulus is None else np.array(stimulus, np.float32),
+    )
+
+
+def decode(trials: Dataset, result: Result) -> dict[str, Decoding]:
+    """The stimulus decoded from each method's components, and from the raw channels."""
+    checkpoint("Decoding the stimulus", None)
+    decoder = Decoder(trials, result.split, result.settings.n_permutations, result.settings.seed)
+    found = {key: decoder.from_components(m.model.transform) for key, m in result.methods.items()}
+    return {**found, RAW_CHANNELS: decoder.from_channels()}

@@ -1,0 +1,33 @@
+"""The paper's significance level: what a single trial's ISC reaches by chance."""
+
+import numpy as np
+
+from sigcca.data.dataset import Dataset, require_equal_lengths
+from sigcca.estimators.fold import fit_fold
+from sigcca.estimators.search import Grid
+from sigcca.settings import Settings
+from sigcca.solver.reuse import Reuse
+from sigcca.splits import random_folds
+from sigcca.stats.significance import permutation_test
+
+
+def paper_line(data: Dataset, settings: Settings, reuse: Reuse | None = None) -> float:
+    """95th percentile of one trial's null ISC, from GCCA's cross-validated first component."""
+    return line_of(cross_validated_gcca(data, settings, reuse), data, settings)
+
+
+def line_of(outputs: np.ndarray, data: Dataset, settings: Settings) -> float:
+    test = permutation_test(outputs, settings.n_permutations, settings.seed, data.stimulus_ids)
+    return float(test.trial_threshold[0])
+
+
+def cross_validated_gcca(data: Dataset, settings: Settings, reuse: Reuse | None) -> np.ndarray:
+    """Every trial's held-out output: (subjects, trials, 1, samples)."""
+    require_equal_lengths(data)
+    grids = {"GCCA": Grid((0.0,), shrinkage=settings.shrinkage)}
+    outputs = np.empty((data.n_subjects, data.n_trials, 1, data.trial_lengths[0]))
+    for fold in random_folds(data, np.random.default_rng(settings.seed)):
+        train = data.select(trials=np.setdiff1d(np.arange(data.n_trials), fold).tolist())
+        search = fit_fold(train, None, grids, settings.lags, (0, 0), reuse=reuse)["GCCA"]
+        outputs[:, fold] = search.model(None, 1).transform(data.select(trials=fold.tolist()))
+    return outputs

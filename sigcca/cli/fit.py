@@ -1,0 +1,85 @@
+"""sigcca fit: one analysis."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from sigcca.analysis.analyse import analyse
+from sigcca.analysis.result import Result
+from sigcca.cli.file_options import FileOptions
+from sigcca.cli.groups import with_option_groups
+from sigcca.cli.inputs import Inputs, load_inputs
+from sigcca.cli.output import say, show_table, showing_progress
+from sigcca.cli.settings_options import CatalogueOptions, FitOptions, SplitOptions, changed
+from sigcca.export import bundles, disk
+from sigcca.methods import METHODS
+from sigcca.results import tables
+from sigcca.results.verdict import choice_text, data_text, lead, p_text, verdict
+
+AsJson = Annotated[bool, typer.Option("--json", help="Print the numbers as JSON.")]
+
+
+@with_option_groups
+def fit(
+    inputs: Inputs,
+    catalogue: CatalogueOptions,
+    files: FileOptions,
+    options: FitOptions,
+    split: SplitOptions,
+    as_json: AsJson = False,
+    out: Annotated[
+        Path | None,
+        typer.Option(help="A folder for the report, tables, figures and saved analysis."),
+    ] = None,
+    decoding: Annotated[bool, typer.Option("--decoding", help="Also decode the stimulus.")] = False,
+    paper_line: Annotated[
+        bool, typer.Option("--paper-line", help="Also compute the paper's single-trial line.")
+    ] = False,
+) -> None:
+    """Fit the methods on one split, and test them on its held-out trials."""
+    with showing_progress():
+        data, settings, code = load_inputs(inputs, catalogue, files, options)
+        result = analyse(
+            data, changed(settings, split), with_paper_line=paper_line, with_decoding=decoding
+        )
+    if as_json:
+        typer.echo(json.dumps(result.summary(), indent=1))
+    else:
+        _in_words(result)
+    if out is not None:
+        disk.write_files(bundles.all_files(result, code), out)
+        say(f"Written to {out}", stderr=True)
+
+
+def _in_words(result: Result) -> None:
+    import pandas as pd
+
+    say(f"{'Simulated data. ' * result.about.simulated}{data_text(result)}\n{verdict(result)}\n")
+    rows = [
+        (
+            "" if q else found.method.title,
+            q + 1,
+            f"{found.isc[q]:z.4f}",
+            f"{found.significance.threshold[q]:.4f}",
+            p_text(found.significance.p_value[q]),
+        )
+        for found in result.methods.values()
+        for q in range(len(found.isc))
+    ]
+    show_table(
+        pd.DataFrame(
+            rows, columns=["Method", "Component", "Held-out ISC", "5% threshold", "p-value"]
+        )
+    )
+    if result.decoding:
+        show_table(tables.decoding_table(result).round(4))
+    for key, found in result.methods.items():
+        say(f"{found.method.label}: {choice_text(result, key)}.")
+    for key, reason in result.skipped.items():
+        say(f"{METHODS[key].label} is off. {reason}")
+    if result.paper_line is not None:
+        say(f"The paper's line, for a single trial: {result.paper_line:.4f}.")
+    for note in (lead(result).significance.note, *result.about.notes):
+        say(note)

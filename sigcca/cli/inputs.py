@@ -1,0 +1,71 @@
+"""A command's INPUT: a catalogue name, or files."""
+
+from pathlib import Path
+from typing import Annotated, NamedTuple
+
+import typer
+
+from sigcca import datasets
+from sigcca.cli.file_options import FileOptions
+from sigcca.cli.settings_options import CatalogueOptions, FitOptions, changed
+from sigcca.data.dataset import Dataset
+from sigcca.datasets.catalogue import CATALOGUE, load_for
+from sigcca.errors import InputError
+from sigcca.export.script import loading_code
+from sigcca.io import load
+from sigcca.preprocessing.selection import WORKING_RATE, suited_settings
+from sigcca.settings import Settings
+
+Inputs = Annotated[
+    list[str],
+    typer.Argument(
+        help=f"One of {', '.join(CATALOGUE)}; or files, folders or zips.", metavar="INPUT..."
+    ),
+]
+
+
+class Chosen(NamedTuple):
+    """The data as loaded, the settings that suit it, and for files the code that loads them."""
+
+    data: Dataset
+    settings: Settings
+    code: str = ""
+
+
+def load_inputs(
+    inputs: list[str], catalogue: CatalogueOptions, files: FileOptions, fit: FitOptions
+) -> Chosen:
+    changed(Settings(), fit)  # A slip in an option shows before a long load, not after it.
+    if len(inputs) == 1 and inputs[0] in CATALOGUE:
+        return _from_catalogue(inputs[0], catalogue, files, fit)
+    if len(inputs) == 1 and not Path(inputs[0]).exists():
+        raise InputError(
+            f"{inputs[0]} is neither a file or folder nor one of {', '.join(CATALOGUE)}. "
+            "Check the spelling."
+        )
+    if catalogue != CatalogueOptions():
+        raise InputError(
+            "--subjects, --runs, --copy and the simulator's options are for catalogue data. "
+            "Name only the files that you want, or use --lineup."
+        )
+    keywords = {**files.keywords(), "max_sfreq": max(WORKING_RATE, fit.sfreq or 0)}
+    data = load(inputs[0] if len(inputs) == 1 else inputs, **keywords)
+    paths = [str(Path(given).absolute()) for given in inputs]
+    return Chosen(data, changed(suited_settings(data), fit), loading_code(paths, keywords))
+
+
+def _from_catalogue(
+    name: str, catalogue: CatalogueOptions, files: FileOptions, fit: FitOptions
+) -> Chosen:
+    if files != FileOptions():
+        raise InputError(
+            f"{name} is a catalogue dataset, which takes no options for files. "
+            f"For a folder of that name, write ./{name}."
+        )
+    settings = changed(datasets.defaults(name), catalogue, fit)
+    if catalogue.copy is None:
+        return Chosen(load_for(settings, download=True), settings)
+    options = {**catalogue.changes(), "path": str(Path(catalogue.copy).absolute())}
+    code = loading_code([name], options, "sigcca.datasets.load")
+    own = settings.replace(dataset=None, subjects=None, runs=None)
+    return Chosen(datasets.load(name, **options), own, code)

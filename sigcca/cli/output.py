@@ -1,0 +1,43 @@
+"""What the commands print. Results go to standard output, progress to standard error."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn
+from rich.table import Table
+
+from sigcca._utils.progress import following
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def console(*, stderr: bool = False) -> Console:
+    """Prints users' text as it is."""
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+
+
+def say(text: str, *, stderr: bool = False) -> None:
+    console(stderr=stderr).print(text, soft_wrap=True)
+
+
+def show_table(table: "pd.DataFrame") -> None:
+    shown = Table(box=None, pad_edge=False)
+    for column in table.columns:
+        shown.add_column(column, overflow="fold")
+    for row in table.itertuples(index=False):
+        shown.add_row(*map(str, row))
+    console().print(shown)
+    console().print()
+
+
+@contextmanager
+def showing_progress() -> Iterator[None]:
+    errors = console(stderr=True)
+    columns = TextColumn("{task.description}", markup=False), BarColumn()
+    with Progress(*columns, console=errors, transient=True, disable=not errors.is_terminal) as bar:
+        task = bar.add_task("Loading", total=1)
+        with following(lambda stage, done: bar.update(task, description=stage, completed=done)):
+            yield

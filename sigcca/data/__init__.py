@@ -1,0 +1,1 @@
+"""Dataset, and what is known about its channels and stimulus segments."""

@@ -1,0 +1,291 @@
+"""Dataset: the one immutable value that every layer passes on."""
+
+import hashlib
+import warnings
+from collections import Counter
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from sigcca._utils import checks
+from sigcca.data import arrays
+from sigcca.data.segments import find_stimulus_ids
+from sigcca.errors import DataWarning, InputError
+
+Position = tuple[float, float, float]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Dataset:
+    """Several subjects' EEG in trials that line up, with the stimulus of each trial.
+
+    Build one with `from_arrays`, `sigcca.load` or `sigcca.datasets.load`.
+
+    eeg           [subject][trial] of read-only (channels, samples)
+    stimulus      [trial] of read-only (features, samples), or None
+    ch_names      one tuple a subject
+    stimulus_ids  one a trial, equal for repeats of a stimulus segment
+    positions     channel name -> (x, y, z) in metres, MNE's head frame; may be empty
+    notes         what was cut, turned or left out on the way here, as plain sentences
+    """
+
+    eeg: tuple[tuple[np.ndarray, ...], ...]
+    stimulus: tuple[np.ndarray, ...] | None
+    sfreq: float
+    ch_names: tuple[tuple[str, ...], ...]
+    stimulus_ids: tuple[Hashable, ...]
+    subjects: tuple[str, ...]
+    trial_names: tuple[str, ...]
+    positions: Mapping[str, Position] = field(default_factory=dict)
+    name: str = "Your data"
+    simulated: bool = False
+    notes: tuple[str, ...] = ()
+    _ids_given: bool = False
+    _channels_named: bool = True
+    _subjects_named: bool = True
+
+    @classmethod
+    def from_arrays(
+        cls,
+        eeg: Any,
+        stimulus: Any = None,
+        sfreq: float = 64,
+        ch_names: Sequence[str] | Sequence[Sequence[str]] | None = None,
+        stimulus_ids: Iterable[Hashable] | None = None,
+        *,
+        subjects: Sequence[str] | None = None,
+        trial_names: Sequence[str] | None = None,
+        positions: Mapping[str, Any] | None = None,
+        name: str = "Your data",
+        simulated: bool = False,
+    ) -> "Dataset":
+        """Check and copy `eeg[subject][trial]`, each (channels, samples), and `stimulus[trial]`.
+
+        A stimulus trial is (features, samples) or (samples,), at the EEG's rate. `ch_names` is one
+        list for all or one a subject. Transposed arrays are turned and each trial is cut to its
+        shortest view; `notes` and a `DataWarning` say so.
+        """
+        sfreq = checks.number("sfreq", sfreq, 0, above=True)
+        listed = checks.as_list("eeg", eeg)
+        if not listed:
+            raise InputError("eeg is empty. Give one list of trials a subject.")
+        subjects_named = subjects is not None
+        subjects = _labels("subjects", subjects, len(listed), "Subject {}")
+        views = [_subject_trials(*pair) for pair in zip(subjects, listed, strict=True)]
+        features = None if stimulus is None else _stimulus_trials(stimulus)
+        _require_equal_trial_counts(views, subjects, features)
+        names = _names_by_subject(ch_names, len(views))
+
+        notes = []
+        for subject, view, own in zip(subjects, views, names, strict=True):
+            if arrays.eeg_is_transposed(view, None if own is None else len(own), features):
+                view[:] = [trial.T for trial in view]
+                notes.append(f"{subject}: the EEG was (samples, channels) and has been turned.")
+            arrays.require_equal_rows(subject, view, "channels")
+        if features is None:
+            notes += arrays.cut_to_common_length(views, subjects, sfreq)
+        else:
+            lengths = [trial.shape[1] for trial in views[0]]
+            features = list(map(arrays.orient_stimulus, features, lengths))
+            arrays.require_equal_rows("The stimulus", features, "features")
+            notes += arrays.cut_to_common_length([*views, features], [*subjects, "Stimulus"], sfreq)
+        if notes:
+            warnings.warn(" ".join(notes), DataWarning, stacklevel=2)
+
+        n_trials = len(views[0])
+        return cls(
+            eeg=tuple(tuple(map(arrays.frozen, view)) for view in views),
+            stimulus=None if features is None else tuple(map(arrays.frozen, features)),
+            sfreq=sfreq,
+            ch_names=tuple(
+                _labels(f"ch_names of {subject}", own, len(view[0]), "Ch {}")
+                for subject, view, own in zip(subjects, views, names, strict=True)
+            ),
+            stimulus_ids=_stimulus_ids(stimulus_ids, features, n_trials),
+            subjects=subjects,
+            trial_names=_labels("trial_names", trial_names, n_trials, "Trial {}"),
+            positions={str(k): _position(k, xyz) for k, xyz in (positions or {}).items()},
+            name=name,
+            simulated=simulated,
+            notes=tuple(notes),
+            _ids_given=stimulus_ids is not None,
+            _channels_named=ch_names is not None,
+            _subjects_named=subjects_named,
+        )
+
+    @property
+    def n_subjects(self) -> int:
+        return len(self.eeg)
+
+    @property
+    def n_trials(self) -> int:
+        return len(self.eeg[0])
+
+    @property
+    def trial_lengths(self) -> tuple[int, ...]:
+        """Samples in each trial."""
+        return tuple(trial.shape[1] for trial in self.eeg[0])
+
+    @property
+    def duration(self) -> float:
+        """Seconds of EEG a subject."""
+        return sum(self.trial_lengths) / self.sfreq
+
+    @property
+    def nbytes(self) -> int:
+        return sum(trial.nbytes for view in self._views for trial in view)
+
+    @cached_property
+    def digest(self) -> str:
+        """SHA-256 of every sample, name and position: the key for caches and result folders."""
+        labels = (self.sfreq, self.ch_names, self.stimulus_ids, self.subjects, self.trial_names)
+        about = (sorted(self.positions.items()), self.name, self.simulated, self.notes)
+        flags = (self._ids_given, self._channels_named, self._subjects_named)
+        digest = hashlib.sha256(repr((labels, about, flags)).encode(errors="backslashreplace"))
+        for view in self._views:
+            for trial in view:
+                digest.update(f"{trial.shape}{trial.dtype}".encode())
+                digest.update(np.ascontiguousarray(trial).data)
+        return digest.hexdigest()
+
+    def select(
+        self, subjects: Iterable[int] | None = None, trials: Iterable[int] | None = None
+    ) -> "Dataset":
+        """The subjects and trials at these positions, from 0, sharing this dataset's arrays."""
+        kept = _positions("subjects", subjects, self.n_subjects)
+        picked = _positions("trials", trials, self.n_trials)
+        return replace(
+            self,
+            eeg=tuple(tuple(self.eeg[k][t] for t in picked) for k in kept),
+            stimulus=None if self.stimulus is None else tuple(self.stimulus[t] for t in picked),
+            ch_names=tuple(self.ch_names[k] for k in kept),
+            subjects=tuple(self.subjects[k] for k in kept),
+            stimulus_ids=tuple(self.stimulus_ids[t] for t in picked),
+            trial_names=tuple(self.trial_names[t] for t in picked),
+        )
+
+    def __repr__(self) -> str:
+        summary = (
+            f"<Dataset {self.name!r}{' (simulated)' * self.simulated}: {self.n_subjects} subjects, "
+            f"{self.n_trials} trials, {self.duration / 60:.1f} min at {self.sfreq:g} Hz, "
+            f"{'no' if self.stimulus is None else 'with a'} stimulus>"
+        )
+        return "\n  ".join([summary, *self.notes])
+
+    @property
+    def _views(self) -> tuple[tuple[np.ndarray, ...], ...]:
+        return self.eeg if self.stimulus is None else (*self.eeg, self.stimulus)
+
+
+def require_dataset(name: str, value: Any) -> Dataset:
+    if not isinstance(value, Dataset):
+        raise InputError(
+            f"{name} must be a sigcca.Dataset, not {type(value).__name__}. "
+            "Build one with Dataset.from_arrays or sigcca.load."
+        )
+    return value
+
+
+def require_equal_lengths(data: Dataset) -> None:
+    if len(set(data.trial_lengths)) > 1:
+        raise InputError(
+            f"The trials are of unequal length ({min(data.trial_lengths)} to "
+            f"{max(data.trial_lengths)} samples). Set a trial length, so that they are cut alike."
+        )
+
+
+def _subject_trials(subject: str, trials: Any) -> arrays.Trials:
+    layout = "eeg[subject][trial] as (channels, samples)"
+    return [
+        arrays.as_signal(f"{subject}, trial {index + 1}", trial, (2,), layout)
+        for index, trial in enumerate(checks.as_list(f"The EEG of {subject}", trials))
+    ]
+
+
+def _stimulus_trials(stimulus: Any) -> arrays.Trials:
+    layout = "stimulus[trial] as (features, samples) or (samples,)"
+    return [
+        arrays.as_signal(f"The stimulus of trial {index + 1}", trial, (1, 2), layout)
+        for index, trial in enumerate(checks.as_list("stimulus", stimulus))
+    ]
+
+
+def _require_equal_trial_counts(
+    views: list[arrays.Trials], subjects: Sequence[str], stimulus: arrays.Trials | None
+) -> None:
+    counts = dict(zip(subjects, map(len, views), strict=True))
+    if stimulus is not None:
+        counts["The stimulus"] = len(stimulus)
+    for owner, count in counts.items():
+        if count == 0:
+            raise InputError(f"{owner} has no trials. Give at least one.")
+        if count != len(views[0]):
+            raise InputError(
+                f"{owner} has {count} trials but {subjects[0]} has {len(views[0])}. Trials are "
+                "matched by position here: give the same trials, in the same order, for all."
+            )
+
+
+def _names_by_subject(ch_names: Any, n_subjects: int) -> list[Any]:
+    if ch_names is None:
+        return [None] * n_subjects
+    names = checks.as_list("ch_names", ch_names)
+    if all(isinstance(name, str) for name in names):
+        return [names] * n_subjects
+    if len(names) != n_subjects:
+        raise InputError(
+            f"ch_names has {len(names)} entries for {n_subjects} subjects. "
+            "Give one list of names for all, or one a subject."
+        )
+    return [checks.as_list("Each entry of ch_names", own) for own in names]
+
+
+def _labels(what: str, given: Any, count: int, pattern: str) -> tuple[str, ...]:
+    if given is None:
+        return tuple(pattern.format(index + 1) for index in range(count))
+    labels = tuple(map(str, checks.as_list(what, given)))
+    if len(labels) != count:
+        raise InputError(
+            f"{what} has {len(labels)} names, but the data has {count}. Give one each."
+        )
+    label, times = Counter(labels).most_common(1)[0]
+    if times > 1:
+        raise InputError(f"{what} has {label!r} {times} times. Give each a name of its own.")
+    return labels
+
+
+def _stimulus_ids(given: Any, stimulus: arrays.Trials | None, count: int) -> tuple[Hashable, ...]:
+    if given is None:
+        return tuple(range(count)) if stimulus is None else find_stimulus_ids(stimulus)
+    ids = [
+        i.item() if isinstance(i, np.generic) else i for i in checks.as_list("stimulus_ids", given)
+    ]
+    if len(ids) != count or not all(isinstance(i, Hashable) for i in ids):
+        raise InputError(
+            f"stimulus_ids has {len(ids)} entries for {count} trials. "
+            "Give one number or name a trial."
+        )
+    return tuple(ids)
+
+
+def _position(channel: str, value: Any) -> Position:
+    xyz = checks.as_list(f"The position of {channel}", value)
+    if len(xyz) != 3:
+        raise InputError(f"The position of {channel} must be (x, y, z), not {value!r}.")
+    x, y, z = (checks.number(f"The position of {channel}", axis) for axis in xyz)
+    return x, y, z
+
+
+def _positions(what: str, given: Iterable[int] | None, count: int) -> list[int]:
+    if given is None:
+        return list(range(count))
+    positions = [
+        checks.whole(f"Each of {what} (positions, from 0)", position, 0, count - 1)
+        for position in checks.as_list(what, given)
+    ]
+    if not positions:
+        raise InputError(f"No {what} are selected. Select at least one.")
+    return positions

@@ -1,1 +1,0 @@
-"""Splits, ISC, the choice of settings on validation trials, significance and decoding."""

@@ -1,0 +1,218 @@
+"""From a line-up to the runs to read, or to the questions that stand in the way."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from sigcca.io import naming
+from sigcca.io.lineup.table import START, UNKNOWN, LineUp, Row
+from sigcca.io.paths import natural_order
+from sigcca.io.scanning.inventory import Inventory
+from sigcca.io.source import Source
+
+
+class Question(NamedTuple):
+    """Something only the user can settle.
+
+    `topic` is the line-up's column that answers it, or "missing" for `LoadOptions.missing`.
+    `rows` are positions in the line-up, from 0.
+    """
+
+    topic: str
+    message: str
+    rows: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class Span:
+    """Seconds `start` to `stop` of a source. `start` is negative where the stimulus came first."""
+
+    source: Source
+    sfreq: float
+    start: float
+    stop: float
+    turned: bool
+
+
+class Run(NamedTuple):
+    name: str
+    stimulus: Span | None
+    recordings: dict[str, Span]
+
+
+class Schedule(NamedTuple):
+    """Runs that every subject has. Empty while there are questions."""
+
+    runs: list[Run]
+    notes: list[str]
+    questions: list[Question]
+
+
+class _Entry(NamedTuple):
+    position: int
+    row: Row
+    recording: Span
+    stimulus: Span | None
+
+
+class _Open(Exception):
+    """Raised with (topic, message) where a row cannot be placed."""
+
+
+def open_questions(inventory: Inventory, lineup: LineUp, missing: str = "ask") -> list[Question]:
+    """What has to be answered before `assemble` can run."""
+    return schedule_runs(inventory, lineup, missing).questions
+
+
+def schedule_runs(inventory: Inventory, lineup: LineUp, missing: str) -> Schedule:
+    used = [(position, row) for position, row in enumerate(lineup.rows) if row.use]
+    if not used:
+        return Schedule([], [], [Question("use", "No recording is in use. Bring at least one in.")])
+    with_stimulus = any(row.stimulus for _, row in used)
+    entries, asked = [], defaultdict(list)
+    for position, row in used:
+        try:
+            stimulus = _stimulus(inventory, row) if with_stimulus else None
+        except _Open as question:
+            stimulus = None
+            asked[question.args].append(position)
+        try:
+            entries.append(_Entry(position, row, _recording(inventory, row), stimulus))
+        except _Open as question:
+            asked[question.args].append(position)
+    counts = Counter((row.subject, row.run) for _, row in used)
+    for position, row in used:
+        if counts[row.subject, row.run] > 1:
+            message = f"{row.subject} has run {row.run} more than once. Rename or leave out one."
+            asked["run", message].append(position)
+    if asked:
+        return Schedule(
+            [], [], [Question(t, text, tuple(rows)) for (t, text), rows in asked.items()]
+        )
+    return _complete(_match(_ended_at_next_onset(entries)), missing)
+
+
+def _span(source: Source, sfreq: float | None, row: Row, column: str) -> Span:
+    if not (sfreq := sfreq or source.sfreq):
+        option = "recording_sfreq" if column == "sfreq" else column
+        raise _Open(column, f"{source.file} does not say its sampling rate. Give it ({option}).")
+    if source.square and not row.time_axis:
+        raise _Open(
+            "time_axis",
+            f"{source.file} is a square array, {source.n_samples} by {source.n_samples}. Say "
+            "whether its rows or its columns are the samples (time_axis).",
+        )
+    # A table's rows, but an array's columns, are read as samples to begin with.
+    turned = source.square and (row.time_axis == "rows") != (source.format == "table")
+    return Span(source, sfreq, 0, source.n_samples / sfreq, turned)
+
+
+def _stimulus(inventory: Inventory, row: Row) -> Span:
+    if row.stimulus in ("", UNKNOWN):
+        names = ", ".join(source.name for source in inventory.stimuli[:5])
+        raise _Open(
+            "stimulus",
+            f"Nothing tells which stimulus goes with run {row.run}. Choose it in the line-up, "
+            f"or number the stimuli ({names}) like the runs.",
+        )
+    if (source := inventory.find(row.stimulus, stimulus=True)) is None:
+        raise _Open("stimulus", f"The stimulus {row.stimulus} is not among the files. Add it.")
+    return _span(source, row.stimulus_sfreq, row, "stimulus_sfreq")
+
+
+def _recording(inventory: Inventory, row: Row) -> Span:
+    if (source := inventory.find(row.recording)) is None:
+        raise _Open(
+            "recording",
+            f"{row.recording} is not among the readable recordings. Add it, or leave out its row.",
+        )
+    whole = _span(source, row.sfreq, row, "sfreq")
+    start = row.offset
+    if row.onset.casefold() != START:
+        label = naming.marker_key(row.onset)
+        keys = [naming.marker_key(marker.label) for marker in source.markers]
+        times = [m.time for m, key in zip(source.markers, keys, strict=True) if key == label]
+        if len(times) < row.occurrence:
+            has = f"only {len(times)} of the" if times else "no"
+            others = ", ".join(list(dict.fromkeys(keys))[:10]) or "none"
+            raise _Open(
+                "onset",
+                f"{source.name} has {has} marker {row.onset!r} (its markers: {others}). "
+                "Choose another onset, or add its marker file.",
+            )
+        start += times[row.occurrence - 1] * (source.sfreq or 1) / whole.sfreq
+    stop = min(whole.stop, start + row.duration) if row.duration else whole.stop
+    if (stop - max(start, 0)) * whole.sfreq < 2:
+        raise _Open(
+            "offset",
+            f"{source.name} lasts {whole.stop:g} s, so a run that starts at {start:g} s has "
+            "nothing in it. Correct its onset, offset or duration.",
+        )
+    return replace(whole, start=start, stop=stop)
+
+
+def _ended_at_next_onset(entries: list[_Entry]) -> list[_Entry]:
+    starts = defaultdict(list)
+    for entry in entries:
+        starts[entry.row.subject, entry.recording.source.name].append(entry.recording.start)
+    ended = []
+    for entry in entries:
+        own = entry.recording
+        later = [s for s in starts[entry.row.subject, own.source.name] if s > own.start]
+        stop = own.stop if entry.row.duration else min([own.stop, *later])
+        ended.append(entry._replace(recording=replace(own, stop=stop)))
+    return ended
+
+
+def _match(entries: list[_Entry]) -> dict[str, dict[str, _Entry]]:
+    """Run name -> subject -> entry: by run, or by stimulus where the two disagree."""
+    heard = {(e.row.run, e.stimulus.source.name) for e in entries if e.stimulus}
+    labels = {entry.row.run for entry in entries}
+    subjects = {entry.row.subject for entry in entries}
+    presented = Counter(e.stimulus.source.name for e in entries if e.stimulus)
+    renamed = len(presented) < len(heard) and len(entries) < len(labels) * len(subjects)
+    by_stimulus = len(heard) > len(labels) or (renamed and max(presented.values()) <= len(subjects))
+    runs: dict[str, dict[str, _Entry]] = defaultdict(dict)
+    repeats: Counter[tuple[str, str]] = Counter()
+    for entry in sorted(entries, key=lambda entry: natural_order(entry.row.run)):
+        name = f"Run {entry.row.run}" if entry.row.run[0].isdigit() else entry.row.run
+        if by_stimulus and entry.stimulus:
+            name = entry.stimulus.source.name
+            repeats[entry.row.subject, name] += 1
+            name += f" ({n})" if (n := repeats[entry.row.subject, name]) > 1 else ""
+        runs[name][entry.row.subject] = entry
+    return dict(sorted(runs.items(), key=lambda item: natural_order(item[0])))
+
+
+def _complete(runs: dict[str, dict[str, _Entry]], missing: str) -> Schedule:
+    entries = sorted((e for own in runs.values() for e in own.values()), key=lambda e: e.position)
+    subjects = list(dict.fromkeys(entry.row.subject for entry in entries))
+    lacks = {s: gaps for s in subjects if (gaps := [n for n in runs if s not in runs[n]])}
+    notes = []
+    if lacks:
+        said = "; ".join(f"{s} lacks {_some(gaps, ', ')}" for s, gaps in list(lacks.items())[:8])
+        said += f"; and {len(lacks) - 8} more subjects lack runs" * (len(lacks) > 8)
+        if missing == "drop-run":
+            gone = [name for name, own in runs.items() if len(own) < len(subjects)]
+            runs = {name: own for name, own in runs.items() if name not in gone}
+        else:
+            gone, subjects = list(lacks), [subject for subject in subjects if subject not in lacks]
+        if missing == "ask" or not runs or not subjects:
+            remedy = (
+                "Drop those runs or those subjects (missing: drop-run or drop-subject)"
+                if missing == "ask"
+                else f"With {missing} nothing would be left. Choose the other way"
+            )
+            rows = tuple(entry.position for entry in entries if entry.row.subject in lacks)
+            message = f"{said}. {remedy}, or correct the line-up."
+            return Schedule([], [], [Question("missing", message, rows)])
+        notes.append(f"Left out {', '.join(gone)}, since {said}.")
+    planned = [
+        Run(name, own[subjects[0]].stimulus, {s: own[s].recording for s in subjects})
+        for name, own in runs.items()
+    ]
+    return Schedule(planned, notes, [])
+
+
+def _some(names: list[str], separator: str) -> str:
+    return separator.join(names[:5]) + f" and {len(names) - 5} more" * (len(names) > 5)

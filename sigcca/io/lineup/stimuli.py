@@ -1,0 +1,142 @@
+"""Which stimulus goes with which row of a guessed line-up."""
+
+import re
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from sigcca.io import naming
+from sigcca.io.formats.bids import entities
+from sigcca.io.lineup.table import START, UNKNOWN, Row
+from sigcca.io.scanning.inventory import Inventory
+from sigcca.io.source import Source
+
+_SAME_OUTLINE = 0.999
+_SAME_LENGTH = 0.01
+
+
+def pair_stimuli(
+    inventory: Inventory, rows: list[Row], sfreq: float | None, time_axis: str
+) -> tuple[list[Row], list[str]]:
+    if not inventory.stimuli:
+        wanted = sorted({row.stimulus for row in rows} - {""})
+        note = f"The events name stimuli that are not among the files: {', '.join(wanted[:5])}."
+        return [replace(row, stimulus="") for row in rows], [note] if wanted else []
+    finder = _Finder(inventory, rows)
+    equal = _equals(inventory.stimuli)
+    paired, notes = [], []
+    for row in rows:
+        recording = inventory.find(row.recording)
+        assert recording is not None
+        found = finder.stimulus_of(row, recording)
+        if found is None:
+            paired.append(replace(row, stimulus=UNKNOWN))
+            continue
+        if row.onset == START:
+            row = replace(row, offset=row.offset + found.start)
+        rate = None if found.sfreq else sfreq
+        as_long = abs(found.n_samples / recording.n_samples - 1) <= _SAME_LENGTH
+        if not found.sfreq and not rate and as_long and (rate := row.sfreq or recording.sfreq):
+            notes.append(
+                f"A stimulus with no rate of its own is taken to be at {rate:g} Hz, since it has "
+                "as many samples as its recording."
+            )
+        axis = time_axis if found.square else row.time_axis
+        name = equal.get(found.name, found.name)
+        paired.append(replace(row, stimulus=name, stimulus_sfreq=rate, time_axis=axis))
+    # What one recording shows about a stimulus's rate holds for the others.
+    rates = {row.stimulus: row.stimulus_sfreq for row in paired if row.stimulus_sfreq}
+    paired = [replace(row, stimulus_sfreq=rates.get(row.stimulus)) for row in paired]
+    only = inventory.stimuli[0]
+    if (
+        len(inventory.stimuli) == 1
+        and not finder.one_run
+        and only.name in {r.stimulus for r in paired}
+    ):
+        width = 1 if only.format == "audio" else len(only.data_channels)
+        notes.append(f"{only.name}, with {width} feature(s), is taken as every run's stimulus.")
+    return paired, list(dict.fromkeys(notes))
+
+
+class _Finder:
+    def __init__(self, inventory: Inventory, rows: list[Row]) -> None:
+        self.inventory = inventory
+        self.one_run = len({row.run for row in rows}) == 1
+        self.counts_from_zero = any(row.run == "0" for row in rows)
+        self.by_owner: dict[str | None, list[tuple[Source, str, str | None]]] = defaultdict(list)
+        for source in inventory.stimuli:
+            title = naming.stem(source.file).split("/")[-1]
+            owner = _owner(source)
+            if owner and (subject := naming.subject_in(title)):
+                title = title.replace(subject[0], "")
+            number = source.run or naming.number_in(title)
+            self.by_owner[owner].append((source, " ".join(naming.words(title)), number))
+
+    def stimulus_of(self, row: Row, recording: Source) -> Source | None:
+        if row.stimulus:
+            return self.inventory.find(f"stimuli/{row.stimulus}", stimulus=True)
+        own = f"{recording.file}#{recording.stimulus}"
+        if recording.stimulus and (inside := self.inventory.find(own, stimulus=True)):
+            return inside
+        pool = self.by_owner.get(_owner(recording)) or self.by_owner[None]
+        keys = entities(recording.file.split("/")[-1]).items()
+        said = [
+            f" {' '.join(naming.words(text))} " for text in (row.onset, recording.file, row.run)
+        ]
+        number = naming.number_in(re.sub(r" \(\d+\)$", "", row.run))
+        from_zero = self.counts_from_zero and all(n != "0" for _, _, n in pool)
+        if number and from_zero and all(s.run or s.in_memory for s, _, _ in pool):
+            number, from_zero = str(int(number) + 1), False
+        for candidates in (
+            [s for s, _, _ in pool if _bids_stimulus(s) and _bids_stimulus(s).items() <= keys],
+            [s for s, title, _ in pool if _is_word(title) and any(f" {title} " in t for t in said)],
+            [s for s, _, n in pool if n == number and n and not from_zero],
+            [s for s, _, n in pool if len(pool) == 1 and (self.one_run or n is None)],
+        ):
+            # Audio beside features made from it: the features were the user's own choice.
+            features = [source for source in candidates if source.format != "audio"]
+            if len(candidates) == 1 or len(features) == 1:
+                return (features or candidates)[0]
+        return None
+
+
+def _is_word(title: str) -> bool:
+    return any(map(str.isalpha, title))
+
+
+def _bids_stimulus(source: Source) -> dict[str, str]:
+    name = source.file.split("/")[-1]
+    return entities(name) if name.endswith("_stim.tsv.gz") else {}
+
+
+def _owner(source: Source) -> str | None:
+    """The subject that a file is for, where its name says."""
+    found = re.search(r"(?i)dataStim(\d+)", source.file)
+    if not found and (source.sketch or not source.is_stimulus):
+        found = naming.subject_in(source.file)
+    return " ".join(naming.words(found[1])) if found else None
+
+
+def _equals(stimuli: tuple[Source, ...]) -> dict[str, str]:
+    """For each subject's own copy of a stimulus, the one copy that stands for them all."""
+    if len({source.file for source in stimuli if source.sketch}) < 2:
+        return {}
+    distinct: list[tuple[Source, np.ndarray]] = []
+    equal = {}
+    for source in sorted((s for s in stimuli if s.sketch), key=lambda s: -s.n_samples):
+        outline = np.array(source.sketch)
+        for other, known in distinct:
+            alike = (other.sfreq, len(other.channels)) == (source.sfreq, len(source.channels))
+            if alike and _same(outline, known[: len(outline)]):
+                equal[source.name] = other.name
+                break
+        else:
+            distinct.append((source, outline))
+    return equal
+
+
+def _same(first: np.ndarray, second: np.ndarray) -> bool:
+    if len(first) != len(second) or not (np.ptp(first) and np.ptp(second)):
+        return np.array_equal(first, second)
+    return bool(np.corrcoef(first, second)[0, 1] > _SAME_OUTLINE)

@@ -1,0 +1,1 @@
+"""Stage 3 of loading: read the lined-up samples into a Dataset."""

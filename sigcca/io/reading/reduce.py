@@ -1,0 +1,81 @@
+"""Reading one span of one source and bringing it to the working band and rate at once."""
+
+import math
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from sigcca.errors import InputError
+from sigcca.io import formats, naming
+from sigcca.io.disk_cache import DiskCache
+from sigcca.io.lineup.runs import Span
+from sigcca.io.source import Samples, Source, samples_of
+from sigcca.preprocessing.envelope import hilbert_envelope
+from sigcca.preprocessing.filtering import Band, reduce_signal
+
+_VALUES_AT_ONCE = 32_000_000
+_ENVELOPE_RATE = 1024
+
+
+class Reducer:
+    """Keeps one file open at a time, so ask for a file's spans one after another."""
+
+    def __init__(self, band: Band | None, rate: float, disk: DiskCache) -> None:
+        self.band, self.rate, self.disk = band, rate, disk
+        self._open: tuple[object, dict[str, Samples]] = (None, {})
+
+    def reduce(self, span: Span, rows: Sequence[int]) -> np.ndarray:
+        """(rows, samples) as float32, perhaps read-only. Audio gives one row, its envelope."""
+        source = span.source
+        start = min(round(span.start * span.sfreq), source.n_samples - 1)
+        stop = max(start + 1, min(round(span.stop * span.sfreq), source.n_samples))
+        with formats.reading(source.name, source.root):
+            if source.in_memory or self.disk.folder is None:
+                return self._compute(span, rows, start, stop)
+            content = [self.disk.digest(path) for path in source.files if os.path.exists(path)]
+            what = [content, source.part, source.is_stimulus, list(rows), start, stop]
+            key = ["reduced", what, span.turned, span.sfreq, self.band, self.rate]
+            if (reduced := self.disk.get_array(key)) is None:
+                reduced = self._compute(span, rows, start, stop)
+                self.disk.put_array(key, reduced)
+            return reduced
+
+    def _compute(self, span: Span, rows: Sequence[int], start: int, stop: int) -> np.ndarray:
+        source, sfreq = span.source, span.sfreq
+        samples = source.in_memory or self._samples(source)
+        if span.turned:
+            samples = samples_of(samples(range(source.n_samples), 0, source.n_samples).T)
+        if source.format == "audio":
+            rate = max(_ENVELOPE_RATE, math.ceil(self.rate))
+            envelope = hilbert_envelope(
+                lambda a, b: samples(rows, start + a, start + b), stop - start, round(sfreq), rate
+            )
+            return reduce_signal(envelope, rate, self.band, self.rate)
+        band = self.band
+        if source.is_stimulus and band and band[1] > sfreq / 2:
+            # Slow features, such as video motion, are filtered once they are at the EEG's rate.
+            raised = reduce_signal(samples(rows, start, stop), sfreq, None, self.rate)
+            return reduce_signal(raised, self.rate, band, self.rate)
+        step = max(1, _VALUES_AT_ONCE // (stop - start))
+        return np.vstack(
+            [
+                reduce_signal(
+                    samples(rows[first : first + step], start, stop), sfreq, band, self.rate
+                )
+                for first in range(0, len(rows), step)
+            ]
+        )
+
+    def _samples(self, source: Source) -> Samples:
+        # A file of both EEG and stimulus names its parts differently when read as a stimulus only.
+        alone = source.is_stimulus and not source.part.startswith("stimulus")
+        key = (source.files[0], alone or naming.names_a_stimulus(source.file))
+        if self._open[0] != key:
+            self._open = (None, {})
+            signals = formats.read(Path(key[0]), Path(source.root), key[1])
+            self._open = (key, {header.part: samples for header, samples in signals})
+        if source.part not in self._open[1]:
+            raise InputError("It has changed since it was first looked at. Load it again.")
+        return self._open[1][source.part]

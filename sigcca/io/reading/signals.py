@@ -1,0 +1,92 @@
+"""Reading the lined-up runs: the stimuli, then each subject's recordings."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from sigcca._utils.progress import checkpoint
+from sigcca.data import arrays
+from sigcca.errors import InputError
+from sigcca.io.lineup.runs import Run, Span
+from sigcca.io.reading.channels import Sensors
+from sigcca.io.reading.reduce import Reducer
+from sigcca.io.scanning.inventory import FileProblem
+from sigcca.io.source import Source
+
+
+class UnreadableRecording(Exception):
+    """Raised with the FileProblem of a recording with a sound header but damaged samples."""
+
+
+def _fitted(signal: np.ndarray, length: int) -> np.ndarray:
+    """Resampling by a rounded ratio can leave a long signal a sample short."""
+    if signal.shape[1] < length:
+        signal = np.pad(signal, ((0, 0), (0, length - signal.shape[1])), mode="edge")
+    return arrays.frozen(signal[:, :length])
+
+
+def _feature_rows(source: Source, wanted: tuple[str, ...] | None) -> list[int]:
+    if wanted is None or source.format == "audio":
+        return [row for row, kind in enumerate(source.kinds) if kind != "other"]
+    rows = []
+    for choice in map(str.casefold, wanted):
+        names = enumerate(map(str.casefold, source.channels))
+        if not (
+            found := [row for row, n in names if choice in (n, n.rstrip("0123456789").strip())]
+        ):
+            some = ", ".join(source.channels[:20])
+            raise InputError(f"{source.file} has no feature {choice!r}. Choose among {some}.")
+        rows += found
+    return rows
+
+
+def read_stimuli(
+    runs: list[Run], lengths: list[int], reducer: Reducer, features: tuple[str, ...] | None
+) -> tuple[np.ndarray, ...] | None:
+    read: dict[tuple[str, float], np.ndarray] = {}
+    stimuli: list[np.ndarray] = []
+    for run, length in zip(runs, lengths, strict=True):
+        if (span := run.stimulus) is None:
+            return None
+        source = span.source
+        checkpoint(f"Reading {source.name}", 0.0)
+        if (key := (source.name, span.start)) not in read:
+            read[key] = reducer.reduce(span, _feature_rows(source, features))
+        stimuli.append(_fitted(read[key], length))
+        if len(stimuli[-1]) != len(stimuli[0]):
+            raise InputError(
+                f"{source.name} has {len(stimuli[-1])} feature(s), but the stimulus of "
+                f"{runs[0].name} has {len(stimuli[0])}. Give the same features for every run."
+            )
+    return tuple(stimuli)
+
+
+def read_recordings(
+    runs: list[Run], lengths: list[int], reducer: Reducer, sensors: dict[str, Sensors]
+) -> tuple[tuple[np.ndarray, ...], ...]:
+    eeg: list[tuple[np.ndarray, ...]] = []
+    for subject, own in sensors.items():
+        read: dict[int, np.ndarray] = {}
+        for index in sorted(
+            range(len(runs)), key=lambda i: runs[i].recordings[subject].source.file
+        ):
+            span = _within_stimulus(runs[index].recordings[subject], runs[index].stimulus)
+            done = (len(eeg) + len(read) / len(runs)) / len(sensors)
+            checkpoint(f"Reading {span.source.name}", done)
+            try:
+                reduced = reducer.reduce(span, own.rows(span.source))
+            except InputError as error:
+                raise UnreadableRecording(FileProblem(span.source.file, str(error))) from None
+            read[index] = _fitted(own.apply(span.source, reduced), lengths[index])
+        eeg.append(tuple(read[index] for index in range(len(runs))))
+    checkpoint(None, 1.0)
+    return tuple(eeg)
+
+
+def _within_stimulus(recording: Span, stimulus: Span | None) -> Span:
+    """Not cut to the other subjects yet, so that the cached form does not depend on the group."""
+    if stimulus is None:
+        return recording
+    return replace(
+        recording, stop=min(recording.stop, recording.start + stimulus.stop - stimulus.start)
+    )

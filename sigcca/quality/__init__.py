@@ -1,0 +1,1 @@
+"""Checks of the trials for what would spoil or flatter a fit."""

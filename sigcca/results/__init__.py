@@ -1,0 +1,1 @@
+"""What an analysis found: the record itself, in words and as tables."""

@@ -1,0 +1,177 @@
+"""What an analysis found. It holds components and figures, and no raw EEG."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sigcca._utils.versions import versions
+from sigcca.data.dataset import Dataset, Position
+from sigcca.estimators.model import Model
+from sigcca.methods import METHODS, Method
+from sigcca.settings import Settings
+from sigcca.splits import Split
+from sigcca.stats.decoding import Decoding
+from sigcca.stats.significance import Significance
+
+RAW_CHANNELS = "channels"
+
+
+def decoded_from(key: str) -> str:
+    return "Raw channels" if key == RAW_CHANNELS else METHODS[key].label
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class DataInfo:
+    """The prepared data, without its samples."""
+
+    name: str
+    simulated: bool
+    digest: str
+    sfreq: float
+    trial_duration: float
+    subjects: tuple[str, ...]
+    trial_names: tuple[str, ...]
+    stimulus_ids: tuple[Hashable, ...]
+    positions: Mapping[str, Position]
+    notes: tuple[str, ...]
+    versions: Mapping[str, str]
+
+    @classmethod
+    def of(cls, data: Dataset, notes: list[str]) -> "DataInfo":
+        return cls(
+            name=data.name,
+            simulated=data.simulated,
+            digest=data.digest,
+            sfreq=data.sfreq,
+            trial_duration=data.trial_lengths[0] / data.sfreq,
+            subjects=data.subjects,
+            trial_names=data.trial_names,
+            stimulus_ids=data.stimulus_ids,
+            positions=data.positions,
+            notes=(*data.notes, *notes),
+            versions=versions(),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class RhoCurve:
+    """The first component's mean ISC at each ρ of the grid."""
+
+    rhos: tuple[float, ...]
+    validation: np.ndarray
+    test: np.ndarray
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class MethodResult:
+    """One method on the test trials.
+
+    outputs    (subjects, trials, components, samples)
+    shared     S: (trials, components, samples)
+    trial_isc  (trials, components)
+    curve      None where the method has no ρ
+    """
+
+    key: str
+    model: Model
+    outputs: np.ndarray
+    shared: np.ndarray
+    trial_isc: np.ndarray
+    significance: Significance
+    curve: RhoCurve | None
+
+    @property
+    def method(self) -> Method:
+        return METHODS[self.key]
+
+    @property
+    def isc(self) -> np.ndarray:
+        """Held-out mean ISC of each component."""
+        return self.trial_isc.mean(axis=0)
+
+    @property
+    def nbytes(self) -> int:
+        arrays = (self.outputs, self.shared, self.significance.null)
+        return self.model.nbytes + sum(array.nbytes for array in arrays)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ResultData:
+    """methods     by key, in the order of the settings
+    skipped     key -> why that method could not run on this data
+    stimulus    of the test trials: (trials, features, samples), or None
+    paper_line  the paper's single-trial significance level, where it was computed
+    decoding    by method key and for "channels", where it was computed
+    """
+
+    settings: Settings
+    about: DataInfo
+    split: Split
+    methods: Mapping[str, MethodResult]
+    skipped: Mapping[str, str]
+    stimulus: np.ndarray | None
+    paper_line: float | None = None
+    decoding: Mapping[str, Decoding] | None = None
+
+    @property
+    def nbytes(self) -> int:
+        return sum(method.nbytes for method in self.methods.values())
+
+    @property
+    def training_duration(self) -> float:
+        """Seconds actually trained on."""
+        return len(self.split.train) * self.about.trial_duration
+
+    @property
+    def test_trial_names(self) -> list[str]:
+        return [self.about.trial_names[trial] for trial in self.split.test]
+
+    def summary(self) -> dict[str, Any]:
+        """The numbers, as plain values that JSON can hold."""
+        about = self.about
+        return {
+            "data": {
+                "name": about.name,
+                "simulated": about.simulated,
+                "digest": about.digest,
+                "subjects": list(about.subjects),
+                "sfreq": about.sfreq,
+                "notes": list(about.notes),
+            },
+            "settings": self.settings.to_dict(),
+            "versions": dict(about.versions),
+            "split": {role: list(trials) for role, trials in vars(self.split).items()},
+            "training_duration": self.training_duration,
+            "methods": {key: _method_summary(found) for key, found in self.methods.items()},
+            "skipped": dict(self.skipped),
+            "paper_line": self.paper_line,
+            "decoding": self.decoding
+            and {key: _decoding_summary(found) for key, found in self.decoding.items()},
+        }
+
+
+def _method_summary(found: MethodResult) -> dict[str, Any]:
+    model, test = found.model, found.significance
+    return {
+        "label": found.method.title,
+        "rho": model.rho,
+        "pooling": model.pooling,
+        "ridge": model.ridge,
+        "converged": model.converged,
+        "eigenvalues": model.eigenvalues.tolist(),
+        "isc": found.isc.tolist(),
+        "p_value": test.p_value.tolist(),
+        "threshold": test.threshold.tolist(),
+        "trial_threshold": test.trial_threshold.tolist(),
+        "null": test.method,
+    }
+
+
+def _decoding_summary(decoding: Decoding) -> dict[str, Any]:
+    return {
+        source: found
+        and {"correlation": found.mean, "p_value": found.p_value, "threshold": found.threshold}
+        for source, found in vars(decoding).items()
+    }

@@ -1,0 +1,1 @@
+"""ISC, its nulls and significance, and stimulus decoding."""

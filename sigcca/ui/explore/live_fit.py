@@ -1,0 +1,92 @@
+"""LiveFit: `analyse`'s steps, kept so that the sliders for ρ, λ and Q need no refit."""
+
+import threading
+from typing import Any
+
+from sigcca._utils.cache import ByteCache
+from sigcca.analysis.analyse import evaluate, result_of
+from sigcca.analysis.fitting import fit_methods, rho_for, runnable
+from sigcca.analysis.result import Result
+from sigcca.analysis.rho_path import RhoPath, rho_paths
+from sigcca.data.dataset import Dataset, require_equal_lengths
+from sigcca.methods import METHODS
+from sigcca.results.record import MethodResult
+from sigcca.settings import Settings
+from sigcca.solver.reuse import Reuse
+from sigcca.splits import fixed_split
+
+_MOST_BYTES_OF_RESULTS = 30_000_000
+
+
+def fit_settings(settings: Settings) -> Settings:
+    """Equal for all settings that one `LiveFit` serves."""
+    return settings.replace(rho=None, pooling=None, n_components=1)
+
+
+class LiveFit:
+    """One split of preprocessed trials. Safe to share between threads."""
+
+    def __init__(self, trials: Dataset, settings: Settings, reuse: Reuse | None = None) -> None:
+        require_equal_lengths(trials)
+        self._trials, self._split, self._reuse = trials, fixed_split(trials, settings), reuse
+        self._keys = runnable(settings, trials)[0]
+        self._paths: dict[tuple[str, float | None], RhoPath] = {}
+        self._results = ByteCache(_MOST_BYTES_OF_RESULTS)
+        self._fitting, self._deepening = threading.Lock(), threading.Lock()
+
+    @property
+    def nbytes(self) -> int:
+        parts: set[Any] = {
+            part
+            for path in self._paths.values()
+            for part in (path, path.test, path.search, path.search.problem, path.search.validation)
+        }
+        return self._trials.nbytes + self._results.nbytes + sum(part.nbytes for part in parts)
+
+    def result(self, settings: Settings) -> Result:
+        """For settings that differ from the fit's at most in ρ, the pooling and Q."""
+        if settings.n_components > 1:
+            self.prepare_later_components(settings)
+        paths = self._paths_for(settings)
+
+        def tested(key: str) -> MethodResult:
+            asked = (rho_for(key, settings, self._trials), settings.n_components)
+            return self._results.get(
+                (_slot(key, settings), asked), lambda: evaluate(key, paths[key], settings)
+            )
+
+        searches = {key: path.search for key, path in paths.items()}
+        methods = {key: tested(key) for key in paths}
+        return result_of(self._trials, self._split, settings, searches, methods)
+
+    def is_ready(self, settings: Settings) -> bool:
+        """Whether `result` needs no more than small eigenproblems and the test trials."""
+        paths = [self._paths.get(_slot(key, settings)) for key in self._keys]
+        return all(p and (settings.n_components == 1 or p.has_later_components) for p in paths)
+
+    def prepare_later_components(self, settings: Settings) -> None:
+        """Do now the work that the first Q above 1 would otherwise wait for."""
+        for path in self._paths_for(settings).values():
+            if not path.has_later_components:
+                with self._deepening:
+                    path.with_later_components()
+
+    def _paths_for(self, settings: Settings) -> dict[str, RhoPath]:
+        with self._fitting:
+            if lacking := [key for key in self._keys if _slot(key, settings) not in self._paths]:
+                train, validation, test = self._split.of(self._trials)
+                by_hand = [path for (_, at), path in self._paths.items() if at is not None]
+                if by_hand and settings.pooling is not None:
+                    searches = {"pooled": by_hand[0].search.at_pooling(settings.pooling)}
+                else:
+                    asked = settings.replace(methods=lacking)
+                    searches = fit_methods(train, validation, asked, self._reuse)
+                new = {_slot(key, settings): p for key, p in rho_paths(searches, test).items()}
+                # Of the poolings set by hand only the latest is kept, which bounds the memory.
+                outdated = by_hand if settings.pooling is not None else []
+                self._paths = {s: p for s, p in self._paths.items() if p not in outdated} | new
+            return {key: self._paths[_slot(key, settings)] for key in self._keys}
+
+
+def _slot(key: str, settings: Settings) -> tuple[str, float | None]:
+    return key, settings.pooling if METHODS[key].pools else None

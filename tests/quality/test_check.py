@@ -1,0 +1,85 @@
+import numpy as np
+import pytest
+
+from sigcca import Dataset, Settings, datasets
+from sigcca.preprocessing.selection import select_and_preprocess
+from sigcca.quality.check import check
+
+NAMES = list("ABCDEF")
+
+
+@pytest.fixture
+def arrays():
+    """Four subjects whose EEG is the stimulus 125 ms later, in noise, at 32 Hz."""
+    rng = np.random.default_rng(0)
+    stimulus = rng.standard_normal((8, 1, 320))
+    eeg = rng.standard_normal((4, 8, 6, 320)) + 0.3 * np.roll(stimulus, 4, axis=-1)
+    return eeg, stimulus
+
+
+def problems(eeg, stimulus, names=NAMES):
+    return [f for f in check(Dataset.from_arrays(eeg, stimulus, 32, names)).findings if f.problem]
+
+
+def test_sound_data_in_any_unit_has_no_findings_and_peaks_at_its_delay(arrays):
+    eeg, stimulus = arrays
+    eeg[1] *= 1e-13
+    quality = check(Dataset.from_arrays(eeg, stimulus, 32))
+    assert quality.findings == ()
+    np.testing.assert_array_equal(quality.alignment.peak_delays, 0.125)
+    best_possible = np.sqrt(6 * 0.09 / (1 + 6 * 0.09))
+    np.testing.assert_allclose(quality.alignment.correlations.max(axis=1), best_possible, atol=0.04)
+
+
+def test_leaving_out_what_is_found_mends_it(arrays):
+    eeg, stimulus = arrays
+    eeg[0, :, 1], stimulus[5] = 7.0, 0
+    eeg[1, :, 2] *= 20
+    eeg[2, 3] *= 10
+    eeg[3] = np.roll(eeg[3], 32, axis=-1)
+    found = problems(eeg, stimulus)
+    assert {f.kind: f.subjects + f.trials + f.channels for f in found} == {
+        "flat": (("Subject 1", "B"),),
+        "noisy": (("Subject 2", "C"),),
+        "outlying": ("Trial 4",),
+        "misaligned": ("Subject 4",),
+        "silent": ("Trial 6",),
+    }
+    settings = Settings(band=None, sfreq=None, trial_duration=None)
+    for finding in found:
+        settings = finding.left_out_of(settings)
+    mended = check(select_and_preprocess(Dataset.from_arrays(eeg, stimulus, 32, NAMES), settings))
+    assert [f.kind for f in mended.findings] == ["missing", "missing"]
+
+
+def test_a_copy_in_other_units_order_and_reference_is_found(arrays):
+    eeg, stimulus = arrays
+    eeg[3] = 1e6 * (eeg[1] - eeg[1][:, :1] / 2)[:, ::-1]
+    (finding,) = problems(eeg, stimulus)
+    assert (finding.kind, finding.about) == ("duplicate", ("Subject 2", "Subject 4"))
+
+
+def test_rank_and_repeats_are_told_without_alarm(arrays):
+    eeg, stimulus = arrays
+    eeg[0] -= eeg[0].mean(axis=1, keepdims=True)
+    stimulus[7] = stimulus[0]
+    quality = check(Dataset.from_arrays(eeg.astype(np.float32), stimulus, 32))
+    assert quality.ranks == (5, 6, 6, 6)
+    assert [(f.kind, f.problem) for f in quality.findings] == [("rank", False), ("repeats", False)]
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_dead_subject_and_a_silent_or_absent_stimulus(arrays):
+    eeg, stimulus = arrays
+    eeg[2] = 0
+    assert [f.subjects for f in problems(eeg, stimulus)] == [("Subject 3",)]
+    assert [f.kind for f in problems(eeg, 0 * stimulus)] == ["flat", "silent"]
+    assert check(Dataset.from_arrays(eeg, None, 32)).alignment is None
+
+
+def test_cvep_has_outlying_trials_in_subjects_4_and_5_only():
+    findings = check(
+        select_and_preprocess(datasets.load("cvep"), datasets.defaults("cvep"))
+    ).findings
+    found = [(f.kind, *f.about) for f in findings if f.problem]
+    assert found == [("outlying", "S4"), ("outlying", "S5")]
