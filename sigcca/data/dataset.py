@@ -30,6 +30,7 @@ class Dataset:
     stimulus_ids  one a trial, equal for repeats of a stimulus segment
     positions     channel name -> (x, y, z) in metres, MNE's head frame; may be empty
     notes         what was cut, turned or left out on the way here, as plain sentences
+    cautions      those of the notes that could change a conclusion
     """
 
     eeg: tuple[tuple[np.ndarray, ...], ...]
@@ -43,6 +44,7 @@ class Dataset:
     name: str = "Your data"
     simulated: bool = False
     notes: tuple[str, ...] = ()
+    cautions: tuple[str, ...] = ()
     _ids_given: bool = False
     _channels_named: bool = True
     _subjects_named: bool = True
