@@ -16,10 +16,68 @@ LARGEST_RHO = 1e9
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """What the dashboard, the command line, links, saved files and scripts all pass around.
+    """Every choice of an analysis, for `analyse`, the dashboard, the command line and saved files.
 
-    Times are in seconds and frequencies in Hz. The defaults are the paper's;
-    `sigcca.datasets.defaults(name)` gives those that suit a catalogue dataset.
+    It is immutable. The defaults are the paper's; `sigcca.datasets.defaults(name)` gives those that
+    suit a catalogue dataset. The first five fields say what to load: `analyse` does not select by
+    them, but takes the data that it is given.
+
+    Parameters
+    ----------
+    dataset : str or None
+        A name in the catalogue, or None for your own data.
+    subjects, runs : sequence of int or None
+        The catalogue dataset's own numbers, from 1. None takes its usual ones.
+    simulated_channels : int
+        The channels of the "simulated" dataset: 16, 32, 64 or 128.
+    simulated_minutes : int
+        Its minutes of EEG for each subject.
+    band : (float, float) or None
+        The edges of the band-pass, in Hz. None does not filter.
+    sfreq : float or None
+        The rate to resample to, in Hz. None keeps the data's.
+    trial_duration : float or None
+        The length in seconds of the trials that runs are cut into. None keeps the runs whole.
+    left_out_subjects : sequence of str
+        The names of subjects to leave out.
+    left_out_trials : sequence of str
+        The names of trials to leave out, as they are called after cutting.
+    left_out_channels : sequence of (str, str)
+        The (subject, channel) pairs to leave out.
+    methods : sequence of str
+        Any of "gcca", "sigcca", "pooled", "corrca", "sicorrca" and "ridge".
+    rho : float or None
+        ρ, the weight of the stimulus. None chooses it on the validation trials.
+    pooling : float or None
+        λ of the method "pooled", from 0 to 1: how far the subjects' whitened filters are pulled
+        toward their mean. None is automatic pooling, as `SIGCCACV(pooling="auto")` does it.
+    n_components : int
+        Q, the number of shared signals.
+    lags : (float, float)
+        The EEG's first and last lag, in seconds. Lag τ reads the EEG at t + τ.
+    stimulus_lags : (float, float)
+        The same for the stimulus. Negative lags look at its past.
+    shrinkage : {"joint", "per-view", "none"}
+        Ledoit-Wolf shrinkage on all views at once, on each by itself, or not at all.
+    training_duration : float or None
+        Seconds to train on, rounded to whole trials. None takes every trial that neither validates
+        nor tests.
+    test_share, validation_share : float
+        The shares of the stimulus segments that test and that validate, above 0 and up to 0.8.
+        Repeats of a segment stay together.
+    fold : int
+        Which block of segments tests, from 0. The next block validates.
+    n_permutations : int
+        The number of draws from the null distribution.
+    seed : int
+        Seeds those draws, and the choice of training trials.
+
+    Examples
+    --------
+    >>> import sigcca
+    >>> settings = sigcca.Settings(band=(2, 8), sfreq=32).replace(rho=10)
+    >>> settings.band, settings.rho
+    ((2.0, 8.0), 10.0)
     """
 
     # Which data. `dataset` is a catalogue name, or None for the user's own.
@@ -60,15 +118,43 @@ class Settings:
             object.__setattr__(self, item.name, checked)
 
     def replace(self, **changes: Any) -> "Settings":
+        """Make a copy with some fields changed.
+
+        Parameters
+        ----------
+        **changes
+            New values, by the fields' names.
+
+        Returns
+        -------
+        Settings
+        """
         _require_known(changes)
         return replace(self, **changes)
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain values that JSON can hold."""
+        """Give the fields as plain values, which JSON can hold and `from_dict` reads back.
+
+        Returns
+        -------
+        dict
+            Each field's value, by name.
+        """
         return asdict(self)
 
     @classmethod
     def from_dict(cls, values: Mapping[str, Any]) -> "Settings":
+        """Check plain values, and make settings of them.
+
+        Parameters
+        ----------
+        values : dict
+            Values by the fields' names. The other fields take their defaults.
+
+        Returns
+        -------
+        Settings
+        """
         return cls().replace(**values)
 
 

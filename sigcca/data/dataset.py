@@ -22,14 +22,31 @@ Position = tuple[float, float, float]
 class Dataset:
     """Several subjects' EEG in trials that line up, with the stimulus of each trial.
 
-    Build one with `from_arrays`, `sigcca.load` or `sigcca.datasets.load`.
+    It is immutable. Build one with `from_arrays`, `sigcca.load` or `sigcca.datasets.load`, which
+    check their input as the constructor does not.
 
-    eeg           [subject][trial] of read-only (channels, samples)
-    stimulus      [trial] of read-only (features, samples), or None
-    ch_names      one tuple a subject
-    stimulus_ids  one a trial, equal for repeats of a stimulus segment
-    positions     channel name -> (x, y, z) in metres, MNE's head frame; may be empty
-    notes         what was cut, turned or left out on the way here, as plain sentences
+    Attributes
+    ----------
+    eeg : tuple of tuple of ndarray, shape (channels, samples)
+        `eeg[subject][trial]`, read-only. Subjects may differ in channels, and trials in length.
+    stimulus : tuple of ndarray, shape (features, samples), or None
+        `stimulus[trial]`, read-only.
+    sfreq : float
+        The rate of both, in Hz.
+    ch_names : tuple of tuple of str
+        Each subject's channel names.
+    stimulus_ids : tuple
+        One label for each trial, equal for repeats of a stimulus segment.
+    subjects, trial_names : tuple of str
+        The names of the subjects and of the trials.
+    positions : dict
+        For each channel that has one, its (x, y, z) in metres, in MNE's head frame.
+    name : str
+        What figures and reports call the data.
+    simulated : bool
+        Whether figures and reports label it as simulated.
+    notes : tuple of str
+        What was cut, turned or left out on the way here.
     """
 
     eeg: tuple[tuple[np.ndarray, ...], ...]
@@ -62,11 +79,45 @@ class Dataset:
         name: str = "Your data",
         simulated: bool = False,
     ) -> "Dataset":
-        """Check and copy `eeg[subject][trial]`, each (channels, samples), and `stimulus[trial]`.
+        """Check and copy arrays into a Dataset.
 
-        A stimulus trial is (features, samples) or (samples,), at the EEG's rate. `ch_names` is one
-        list for all or one a subject. Transposed arrays are turned and each trial is cut to its
-        shortest view; `notes` and a `DataWarning` say so.
+        Transposed arrays are turned, and each trial is cut to the length that all subjects and the
+        stimulus share. `notes` and a `DataWarning` say so.
+
+        Parameters
+        ----------
+        eeg : array or nested lists of arrays
+            `eeg[subject][trial]`, each of shape (channels, samples), in any unit.
+        stimulus : array or list of arrays, optional
+            `stimulus[trial]`, each of shape (features, samples) or (samples,), at the EEG's rate.
+        sfreq : float
+            The rate, in Hz.
+        ch_names : list of str, or list of lists, optional
+            One list of channel names for all, or one for each subject.
+        stimulus_ids : sequence, optional
+            One label for each trial, equal for repeats of a stimulus segment. By default repeats
+            are found from the stimulus.
+        subjects, trial_names : sequence of str, optional
+            Distinct names. By default they are numbered.
+        positions : dict, optional
+            For each channel name, its (x, y, z) in metres, in MNE's head frame. Head maps need
+            them.
+        name : str
+            What figures and reports call the data.
+        simulated : bool
+            Whether figures and reports label it as simulated.
+
+        Returns
+        -------
+        Dataset
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import sigcca
+        >>> eeg = np.random.default_rng(0).normal(size=(3, 4, 8, 1920))
+        >>> sigcca.Dataset.from_arrays(eeg, sfreq=64)
+        <Dataset 'Your data': 3 subjects, 4 trials, 2.0 min at 64 Hz, no stimulus>
         """
         sfreq = checks.number("sfreq", sfreq, 0, above=True)
         listed = checks.as_list("eeg", eeg)
@@ -118,10 +169,12 @@ class Dataset:
 
     @property
     def n_subjects(self) -> int:
+        """The number of subjects."""
         return len(self.eeg)
 
     @property
     def n_trials(self) -> int:
+        """The number of trials, which is the same for every subject."""
         return len(self.eeg[0])
 
     @property
@@ -131,11 +184,12 @@ class Dataset:
 
     @property
     def duration(self) -> float:
-        """Seconds of EEG a subject."""
+        """Seconds of EEG of each subject."""
         return sum(self.trial_lengths) / self.sfreq
 
     @property
     def nbytes(self) -> int:
+        """The bytes that the samples take."""
         return sum(trial.nbytes for view in self._views for trial in view)
 
     @cached_property
@@ -154,7 +208,17 @@ class Dataset:
     def select(
         self, subjects: Iterable[int] | None = None, trials: Iterable[int] | None = None
     ) -> "Dataset":
-        """The subjects and trials at these positions, from 0, sharing this dataset's arrays."""
+        """Take some of the subjects and trials, without copying their samples.
+
+        Parameters
+        ----------
+        subjects, trials : iterable of int, optional
+            Positions, from 0, in the order wanted. By default all.
+
+        Returns
+        -------
+        Dataset
+        """
         kept = _positions("subjects", subjects, self.n_subjects)
         picked = _positions("trials", trials, self.n_trials)
         return replace(

@@ -44,13 +44,24 @@ _PARIETAL = (((0.0, -0.04, 0.04), (0.0, -0.7, 0.7)),)
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Simulation:
-    """Subject k's EEG is its background and transient, plus each pattern times its source.
+    """Simulated EEG, with the truth behind it.
 
-    patterns         (subjects, channels) of the response to the envelope, in volts
-    sources          (subjects, trials, samples): that response, at unit variance
-    latencies        (subjects,) seconds from the envelope to the response's peak
-    shared_patterns  (subjects, channels) of the source that the envelope does not explain
-    shared_sources   (subjects, trials, samples): that source, delayed like the response
+    A subject's EEG is its background and transient, plus each pattern times its source.
+
+    Attributes
+    ----------
+    data : Dataset
+        The EEG in volts, and the envelope as its stimulus.
+    patterns : ndarray, shape (subjects, channels)
+        Where the response to the envelope shows, in volts.
+    sources : ndarray, shape (subjects, trials, samples)
+        That response, at unit variance.
+    latencies : ndarray, shape (subjects,)
+        Seconds from the envelope to the response's peak.
+    shared_patterns : ndarray, shape (subjects, channels)
+        Where the source shows that the envelope does not explain, in volts.
+    shared_sources : ndarray, shape (subjects, trials, samples)
+        That source, delayed like the response.
     """
 
     data: Dataset
@@ -76,18 +87,48 @@ def simulate(
     transient: float = 0.0,
     subjects: Iterable[int] | None = None,
 ) -> Simulation:
-    """EEG of people who hear the same speech-like envelope, new in every trial.
+    """Simulate the EEG of people who hear the same speech-like envelope, new in every trial.
 
-    response           amplitude of the response to the envelope; 1 is as weak as in speech EEG
-    shared             amplitude of a shared source that the envelope does not explain;
-                       with `response` and `shared` at 0 the subjects are independent
-    latency_spread     standard deviation of the subjects' latencies around 0.125 s
-    topography_spread  how much sources differ in place, direction and size; 0 makes them equal
-    transient          a wave at the start of every trial; 1 is as large as the background
-    subjects           numbers from 1, in place of 1…`n_subjects`
+    A subject's noise depends only on `seed`, its number and the sizes, so it stays the same as the
+    group, the strengths or the spreads change.
 
-    A subject's noise depends only on `seed`, its number and the sizes, so it stays the same as
-    the group, the strengths or the spreads change.
+    Parameters
+    ----------
+    n_subjects, n_trials : int
+        How many subjects, and how many trials of each.
+    n_channels : {16, 32, 64, 128}
+        The size of the cap.
+    trial_duration : float
+        The length of a trial, in seconds.
+    sfreq : float
+        The rate, in Hz.
+    seed : int
+        Seeds everything.
+    response : float
+        The amplitude of the response to the envelope. 1 is as weak as in speech EEG.
+    shared : float
+        The amplitude of a shared source that the envelope does not explain. With `response` and
+        `shared` at 0, the subjects are independent.
+    latency_spread : float
+        The standard deviation, in seconds, of the subjects' latencies around 0.125 s.
+    topography_spread : float
+        How much the subjects' sources differ in place, direction and size. 0 makes them equal.
+    transient : float
+        The amplitude of a wave at the start of every trial. 1 is as large as the background.
+    subjects : iterable of int, optional
+        The subjects' numbers, from 1, in place of 1…`n_subjects`.
+
+    Returns
+    -------
+    Simulation
+        The Dataset as `data`, and the true patterns, sources and latencies.
+
+    Examples
+    --------
+    >>> import sigcca
+    >>> truth = sigcca.datasets.simulate(n_subjects=3, n_channels=16, n_trials=2)
+    >>> truth.data.eeg[0][0].shape, truth.patterns.shape
+    ((16, 960), (3, 16))
     """
     numbers = _subject_numbers(n_subjects, subjects)
     if checks.whole("n_channels", n_channels) not in CAPS:

@@ -13,7 +13,21 @@ from sigcca.results.verdict import lead
 
 
 def patterns_as_evoked(result: Result, method: str | None = None) -> dict[str, list[Any]]:
-    """Subject -> one `mne.Evoked` a component, whose time axis is the lag. Units are arbitrary."""
+    """Give each subject's patterns as MNE objects, for `plot_topomap` and the like.
+
+    Parameters
+    ----------
+    result : Result
+        An analysis.
+    method : str, optional
+        A key of `result.methods`. By default "sigcca", or else the first.
+
+    Returns
+    -------
+    dict
+        For each subject's name, a list with one `mne.Evoked` for each component. Its data has shape
+        (channels, lags) and arbitrary units, and its times are the lags in seconds.
+    """
     import mne
 
     found = method_of(result, method)
@@ -45,7 +59,21 @@ def patterns_as_evoked(result: Result, method: str | None = None) -> dict[str, l
 
 
 def components_as_epochs(result: Result, method: str | None = None) -> dict[str, Any]:
-    """Subject -> `mne.Epochs` of the test trials: a channel a component, an event id a segment."""
+    """Give each subject's components on the test trials as MNE objects.
+
+    Parameters
+    ----------
+    result : Result
+        An analysis.
+    method : str, optional
+        A key of `result.methods`. By default "sigcca", or else the first.
+
+    Returns
+    -------
+    dict
+        For each subject's name, `mne.Epochs` of shape (test trials, components, samples), in
+        arbitrary units. An event's id is the number of its stimulus segment, from 1.
+    """
     import mne
 
     outputs = method_of(result, method).outputs

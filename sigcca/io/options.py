@@ -14,17 +14,31 @@ BAD_CHANNELS = ("interpolate", "drop", "keep")
 
 @dataclass(frozen=True, kw_only=True)
 class LoadOptions:
-    """Every field is also a keyword of `sigcca.load`.
+    """What is done to each recording as it is loaded. Every field is a keyword of `sigcca.load`.
 
-    channels      names, or the kinds "eeg", "meg", "mag" and "grad"; None for all data channels
-    features      the stimulus's columns or CND feature sets; None for the file's default
-    montage       "auto", "none", one of `montage_names()`, or a file of positions
-    bads          channels that are bad beyond those the files mark: names, or (subject, name)
-    bad_channels  "interpolate" (or drop, where there are no positions), "drop" or "keep"
-    reference     "none", "average", "mastoids", or channel names
-    missing       where a subject lacks a run: "ask", "drop-run" or "drop-subject"
-    band, sfreq   band-pass and resample; None leaves the band whole and picks the rate
-    max_sfreq     a ceiling on the rate that is picked
+    Parameters
+    ----------
+    channels : sequence of str, optional
+        Names, or the kinds "eeg", "meg", "mag" and "grad". By default all data channels.
+    features : sequence of str, optional
+        The stimulus's columns or CND feature sets. By default the file's own.
+    montage : str
+        "auto", "none", one of `montage_names()`, or a file of positions.
+    bads : sequence or dict
+        Channels that are bad beyond those that the files mark: names, (subject, name) pairs, or
+        {subject: names}.
+    bad_channels : {"interpolate", "drop", "keep"}
+        What becomes of bad channels. Without positions, "interpolate" drops them.
+    reference : str or sequence of str
+        "none", "average", "mastoids", or channel names.
+    missing : {"ask", "drop-run", "drop-subject"}
+        What to do where a subject lacks a run.
+    band : (float, float), optional
+        The edges of a band-pass, in Hz. By default there is none.
+    sfreq : float, optional
+        The rate to resample to, in Hz. By default it is picked from the recordings' rates.
+    max_sfreq : float, optional
+        A ceiling on the rate that is picked, in Hz.
     """
 
     channels: tuple[str, ...] | None = None
@@ -58,7 +72,13 @@ class LoadOptions:
             object.__setattr__(self, name, value)
 
     def to_keywords(self) -> dict[str, Any]:
-        """What differs from the defaults, as keywords for `sigcca.load`."""
+        """Give these options as keywords for `sigcca.load`.
+
+        Returns
+        -------
+        dict
+            The fields that differ from their defaults.
+        """
         defaults = asdict(LoadOptions())
         return {name: value for name, value in asdict(self).items() if value != defaults[name]}
 

@@ -21,16 +21,48 @@ class Marker(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Source:
-    """A recording or a stimulus: a whole file, or one of its trials.
+    """A recording or a stimulus, without its samples: a whole file, or one of its trials.
 
-    name       what the line-up calls it: `file`, and `#part` where the file has several
-    kinds      one a channel: one of DATA_KINDS, "mastoid" or "other"
-    start      seconds from the first sample to the start of the stimulus, where the file says
-    run        the trial's label within its file
-    stimulus   the part of the same file that was presented
-    square     channels and samples are equally many, so the user must tell them apart
-    files      every file that the samples and markers come from, the main one first
-    sketch     a coarse outline of a stimulus that came with one subject, to find its equals
+    Parameters
+    ----------
+    format : str
+        The name of the file's format.
+    sfreq : float or None
+        The rate in Hz, or None where the file does not say.
+    n_samples : int
+        The length.
+    channels, kinds : tuple of str
+        Each channel's name, and its kind: "eeg", "mag", "grad", "feature", "mastoid" or "other".
+    file, part : str
+        The file's name, and which of its parts this is where it has several.
+    is_stimulus : bool
+        Whether it is a stimulus, not a recording.
+    named : bool
+        Whether the file names its channels.
+    bads : tuple of str
+        The channels that the file marks as bad.
+    positions : dict
+        For each channel that has one, its (x, y, z) in metres.
+    markers : tuple of Marker
+        Triggers and annotations, each with a `label` and a `time` in seconds.
+    start : float
+        Seconds from the first sample to the start of the stimulus, where the file says.
+    run : str
+        The trial's label within its file.
+    stimulus : str
+        The part of the same file that was presented.
+    square : bool
+        Whether channels and samples are equally many, so that the user must tell them apart.
+    notes : tuple of str
+        What was assumed in reading it.
+    files : tuple of str
+        Every file that the samples and markers come from, the main one first.
+    root : str
+        The folder that the file was found under.
+    sketch : tuple of float
+        A coarse outline of a stimulus that came with one subject, to find its equals.
+    in_memory : callable, optional
+        Gives the samples of an object that has no file.
     """
 
     format: str
@@ -57,19 +89,33 @@ class Source:
 
     @property
     def name(self) -> str:
+        """What the line-up calls it: `file`, and `#part` where the file has several."""
         return f"{self.file}#{self.part}" if self.part else self.file
 
     @property
     def data_channels(self) -> tuple[str, ...]:
+        """The names of its EEG or MEG channels, or of its stimulus features."""
         pairs = zip(self.channels, self.kinds, strict=True)
         return tuple(name for name, kind in pairs if kind in DATA_KINDS)
 
     @property
     def duration(self) -> float | None:
+        """The length in seconds, or None where the rate is unknown."""
         return self.n_samples / self.sfreq if self.sfreq else None
 
     @classmethod
     def from_json(cls, values: Mapping[str, Any]) -> "Source":
+        """Rebuild a Source that was stored as JSON.
+
+        Parameters
+        ----------
+        values : dict
+            Its fields by name, with lists in place of tuples.
+
+        Returns
+        -------
+        Source
+        """
         plain: dict[str, Any] = {
             key: tuple(value) if isinstance(value, list) else value for key, value in values.items()
         }

@@ -26,7 +26,13 @@ _DETECTED = (
 
 
 def montage_names() -> tuple[str, ...]:
-    """The caps that can be chosen by name."""
+    """List the caps that can be chosen by name.
+
+    Returns
+    -------
+    tuple of str
+        MNE's built-in montages.
+    """
     import mne
 
     return tuple(mne.channels.get_builtin_montages())

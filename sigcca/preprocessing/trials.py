@@ -33,8 +33,31 @@ def preprocess(
 ) -> Dataset:
     """Band-pass (zero-phase) the EEG and the stimulus, resample them, and cut them into trials.
 
-    The defaults are the paper's; None skips a step. Remainders shorter than a trial are dropped,
-    and so are trials with NaN or inf samples. The result's `notes` name both.
+    The defaults are the paper's, and None skips a step.
+
+    Parameters
+    ----------
+    data : Dataset
+        The recordings as loaded.
+    band : (float, float) or None
+        The edges of the band-pass, in Hz.
+    sfreq : float or None
+        The new rate, in Hz.
+    trial_duration : float or None
+        The length of a trial, in seconds.
+
+    Returns
+    -------
+    Dataset
+        Remainders shorter than a trial are dropped, and so are trials with NaN or infinite samples.
+        Its `notes` name both.
+
+    Examples
+    --------
+    >>> import sigcca
+    >>> data = sigcca.datasets.simulate(3, 16, n_trials=2, trial_duration=60).data
+    >>> sigcca.preprocess(data, band=(1, 4), sfreq=8, trial_duration=30).trial_lengths
+    (240, 240, 240, 240)
     """
     require_dataset("data", data)
     band, rate = check_band_and_rate(band, data.sfreq, sfreq)

@@ -117,6 +117,7 @@ class ResultData:
 
     @property
     def nbytes(self) -> int:
+        """The bytes that the methods' arrays take."""
         return sum(method.nbytes for method in self.methods.values())
 
     @property
@@ -126,10 +127,18 @@ class ResultData:
 
     @property
     def test_trial_names(self) -> list[str]:
+        """The names of the test trials, in the order of every array's trial axis."""
         return [self.about.trial_names[trial] for trial in self.split.test]
 
     def summary(self) -> dict[str, Any]:
-        """The numbers, as plain values that JSON can hold."""
+        """Give the main numbers as plain values, which JSON can hold.
+
+        Returns
+        -------
+        dict
+            What `sigcca fit --json` prints: the data's description, the settings, the split, and
+            each method's choices, held-out ISC and significance.
+        """
         about = self.about
         return {
             "data": {

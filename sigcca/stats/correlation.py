@@ -8,7 +8,24 @@ from sigcca.errors import InputError
 
 
 def isc(z: Any) -> np.ndarray:
-    """Mean pairwise Pearson correlation: (trials, components). A flat output correlates 0."""
+    """Compute the inter-subject correlation: the mean Pearson correlation over pairs of subjects.
+
+    Parameters
+    ----------
+    z : array, shape (subjects, trials, components, samples)
+        The subjects' outputs, as `SIGCCA.transform` gives them. A flat one correlates 0.
+
+    Returns
+    -------
+    ndarray, shape (trials, components)
+
+    Examples
+    --------
+    >>> import sigcca
+    >>> up, down = [[[1, 2, 3]]], [[[3, 2, 1]]]
+    >>> sigcca.isc([up, up, down]).round(3)  # the pairs correlate 1, -1 and -1
+    array([[-0.333]])
+    """
     return isc_of_units(unit_signals(checked_outputs(z)))
 
 

@@ -64,9 +64,38 @@ def permutation_test(
     seed: int = 0,
     stimulus_ids: Iterable[Hashable] | None = None,
 ) -> Significance:
-    """Test the mean ISC of held-out outputs `z`, (subjects, trials, components, samples).
+    """Test whether the mean ISC of held-out outputs is above chance.
 
-    Trials with equal `stimulus_ids` are repeats and move together; None means all are distinct.
+    The null gives each subject the stimulus segments in another order. Where they are too few for
+    that, it shifts each subject circularly in time.
+
+    Parameters
+    ----------
+    z : array, shape (subjects, trials, components, samples)
+        Outputs on trials that the filters were neither fitted nor chosen on.
+    n_permutations : int
+        The number of draws from the null.
+    seed : int
+        Seeds the draws.
+    stimulus_ids : sequence, optional
+        One label for each trial. Trials with equal labels are repeats, and move together. By
+        default all are distinct.
+
+    Returns
+    -------
+    Significance
+        `isc`, `p_value` (corrected across components), `threshold` (5%, of the mean) and
+        `trial_threshold` (5%, of one trial), each of shape (components,), and `null`, of shape
+        (permutations, components).
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import sigcca
+    >>> random = np.random.default_rng(0)
+    >>> z = random.normal(size=(4, 10, 1, 100)) + random.normal(size=(10, 1, 100))
+    >>> sigcca.permutation_test(z, n_permutations=999).p_value
+    array([0.001])
     """
     units = unit_signals(checked_outputs(z))
     n_subjects, n_trials, n_components, n_samples = units.shape

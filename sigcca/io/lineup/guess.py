@@ -13,7 +13,18 @@ from sigcca.io.source import Source
 
 
 def marker_counts(source: Source) -> dict[str, int]:
-    """The labels that can serve as this recording's onset, and how often each occurs."""
+    """Count the markers that can serve as a recording's onset.
+
+    Parameters
+    ----------
+    source : Source
+        The recording.
+
+    Returns
+    -------
+    dict
+        How often each label occurs.
+    """
     return dict(Counter(naming.marker_key(marker.label) for marker in source.markers))
 
 
@@ -26,10 +37,26 @@ def guess_lineup(
     stimulus_sfreq: float | None = None,
     time_axis: str | None = None,
 ) -> LineUp:
-    """One row a recording, or one for each time that an `onset` marker occurs in it.
+    """Guess each recording's subject, run, stimulus and onset from names, sidecars and markers.
 
-    `onset` is "start of file", one or more marker labels, or None to go by the files. The rates
-    and `time_axis` answer for the files that do not say.
+    Parameters
+    ----------
+    inventory : Inventory
+        What `scan` found.
+    onset : str, int or a sequence of them, optional
+        "start of file", or the labels of the markers at which runs start. By default the files
+        decide.
+    offset : float
+        How many seconds after the onset the stimulus starts.
+    recording_sfreq, stimulus_sfreq : float, optional
+        The rates in Hz of the files that state none.
+    time_axis : {"rows", "columns"}, optional
+        Which axis of a square array holds the samples.
+
+    Returns
+    -------
+    LineUp
+        One row for each recording, or for each time that an `onset` marker occurs in it.
     """
     offset = checks.number("The offset", offset)
     recordings = inventory.recordings

@@ -12,10 +12,16 @@ from sigcca.io.source import Source
 
 
 class Question(NamedTuple):
-    """Something only the user can settle.
+    """Something that only the user can settle.
 
-    `topic` is the line-up's column that answers it, or "missing" for `LoadOptions.missing`.
-    `rows` are positions in the line-up, from 0.
+    Parameters
+    ----------
+    topic : str
+        The line-up's column that answers it, or "missing" for `LoadOptions.missing`.
+    message : str
+        What is unclear, and how to answer.
+    rows : tuple of int
+        The rows of the line-up that it is about, from 0.
     """
 
     topic: str
@@ -60,7 +66,22 @@ class _Open(Exception):
 
 
 def open_questions(inventory: Inventory, lineup: LineUp, missing: str = "ask") -> list[Question]:
-    """What has to be answered before `assemble` can run."""
+    """List what has to be answered before `assemble` can run.
+
+    Parameters
+    ----------
+    inventory : Inventory
+        What `scan` found.
+    lineup : LineUp
+        The line-up to check.
+    missing : {"ask", "drop-run", "drop-subject"}
+        What to do where a subject lacks a run.
+
+    Returns
+    -------
+    list of Question
+        Empty where nothing stands in the way.
+    """
     return schedule_runs(inventory, lineup, missing).questions
 
 

@@ -22,15 +22,30 @@ _YES, _NO = ("true", "yes", "1", "y", "x"), ("false", "no", "0", "n")
 
 @dataclass(frozen=True, kw_only=True)
 class Row:
-    """One subject's one run. Times are in seconds.
+    """One run of one subject in a line-up.
 
-    stimulus    a stimulus's name; "" for none; "?" where it is still to be chosen
-    onset       "start of file", or the label of a trigger or annotation
-    occurrence  which of the markers with that label, from 1
-    offset      how long after the onset the stimulus starts
-    duration    at most this much is used
-    sfreq, stimulus_sfreq   the rates, which override the files' own
-    time_axis   for a square array: whether its "rows" or its "columns" are the samples
+    Parameters
+    ----------
+    recording : str
+        The recording's name, as `Source.name` gives it.
+    subject, run : str
+        Whose recording it is, and which of their runs.
+    stimulus : str
+        A stimulus's name, "" for none, or "?" where it is still to be chosen.
+    onset : str
+        "start of file", or the label of a trigger or annotation.
+    occurrence : int
+        Which of the markers with that label, from 1.
+    offset : float
+        How many seconds after the onset the stimulus starts.
+    duration : float, optional
+        At most this many seconds are used.
+    sfreq, stimulus_sfreq : float, optional
+        The rates in Hz, which override the files' own.
+    time_axis : {"", "rows", "columns"}
+        Which axis of a square array holds the samples.
+    use : bool
+        False leaves the row out.
     """
 
     recording: str
@@ -52,15 +67,37 @@ COLUMNS = tuple(item.name for item in fields(Row))
 
 @dataclass(frozen=True)
 class LineUp:
-    """`notes` say what was guessed; a line-up that was read or edited has none."""
+    """Which span of which recording is whose response to which stimulus.
+
+    Parameters
+    ----------
+    rows : tuple of Row
+        One for each run of each subject.
+    notes : tuple of str
+        What was guessed. A line-up that was read or edited has none.
+    """
 
     rows: tuple[Row, ...]
     notes: tuple[str, ...] = ()
 
     def to_rows(self) -> list[dict[str, Any]]:
+        """Give the rows as plain values, which `from_rows` reads back.
+
+        Returns
+        -------
+        list of dict
+            The fields of each `Row`.
+        """
         return [asdict(row) for row in self.rows]
 
     def to_csv(self) -> str:
+        """Give the rows as a table, which `from_text` reads back.
+
+        Returns
+        -------
+        str
+            CSV, with a column for each field of `Row`.
+        """
         text = io.StringIO()
         writer = csv.DictWriter(text, COLUMNS, lineterminator="\n")
         writer.writeheader()
@@ -69,13 +106,36 @@ class LineUp:
 
     @classmethod
     def from_rows(cls, rows: Iterable[Mapping[str, Any]]) -> "LineUp":
-        """Empty cells (None, NaN or "") take their defaults, and empty rows are passed over."""
+        """Check plain rows, and make a line-up of them.
+
+        Parameters
+        ----------
+        rows : iterable of dict
+            The fields of each `Row`. Empty cells (None, NaN or "") take their defaults, and empty
+            rows are passed over.
+
+        Returns
+        -------
+        LineUp
+        """
         parsed = [_row(n + 1, row) for n, row in enumerate(checks.as_list("The line-up", rows))]
         return cls(tuple(row for row in parsed if row))
 
     @classmethod
     def from_text(cls, content: str | bytes, name: str = "The line-up") -> "LineUp":
-        """From CSV, TSV or JSON."""
+        """Read a line-up from the content of a file.
+
+        Parameters
+        ----------
+        content : str or bytes
+            CSV, TSV or JSON, whose columns are fields of `Row`.
+        name : str
+            What error messages call the file.
+
+        Returns
+        -------
+        LineUp
+        """
         text = decode(content.encode() if isinstance(content, str) else content)
         try:
             if text.lstrip().startswith(("[", "{")):

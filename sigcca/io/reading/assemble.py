@@ -26,7 +26,15 @@ _MOST_QUESTIONS_IN_A_MESSAGE = 4
 
 
 class Cut(NamedTuple):
-    """Seconds of a source that lie before a trial, in it, and after it up to the next run."""
+    """Which part of a recording or a stimulus became a trial.
+
+    Parameters
+    ----------
+    subject, trial, source : str
+        The names of the subject (or "Stimulus"), the trial and the source.
+    before, kept, after : float
+        Seconds of the source that lie before the trial, in it, and after it up to the next run.
+    """
 
     subject: str
     trial: str
@@ -38,6 +46,18 @@ class Cut(NamedTuple):
 
 @dataclass(frozen=True)
 class Loaded:
+    """What `assemble` read.
+
+    Parameters
+    ----------
+    data : Dataset
+        One trial for each run.
+    cuts : tuple of Cut
+        Which part of each source was used.
+    problems : tuple of FileProblem
+        The files that were passed over.
+    """
+
     data: Dataset
     cuts: tuple[Cut, ...]
     problems: tuple[FileProblem, ...]
@@ -51,7 +71,26 @@ def assemble(
     cache: Cache = True,
     name: str = "Your data",
 ) -> Loaded:
-    """Open questions are an InputError. `sigcca.progress.following` hears of each recording."""
+    """Read the lined-up recordings into a Dataset. This is the last stage of `load`.
+
+    Parameters
+    ----------
+    inventory : Inventory
+        What `scan` found.
+    lineup : LineUp
+        Whose response to what each recording is. An open question is an InputError.
+    preparation : LoadOptions, optional
+        What is done to each recording.
+    cache : bool or path
+        Whether to keep what was read on disk, or the folder to keep it in.
+    name : str
+        The Dataset's name.
+
+    Returns
+    -------
+    Loaded
+        The data, what was cut from it, and the files that could not be read.
+    """
     options = preparation or LoadOptions()
     while True:
         try:

@@ -25,7 +25,15 @@ _RATE_FROM_NAME = "Its rate is taken from its name."
 
 
 class FileProblem(NamedTuple):
-    """A file that was passed over. The message names it, the cause and the remedy."""
+    """A file that was passed over.
+
+    Parameters
+    ----------
+    file : str
+        Its name.
+    message : str
+        Names the file, the cause and the remedy.
+    """
 
     file: str
     message: str
@@ -33,13 +41,36 @@ class FileProblem(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Inventory:
+    """What `scan` found.
+
+    Parameters
+    ----------
+    recordings, stimuli : tuple of Source
+        The EEG, and the audio or features.
+    problems : tuple of FileProblem
+        The files that were passed over.
+    """
+
     recordings: tuple[Source, ...]
     stimuli: tuple[Source, ...]
     problems: tuple[FileProblem, ...]
     _unpacked: tuple[Workspace, ...] = field(default=(), repr=False)
 
     def find(self, name: str, *, stimulus: bool = False) -> Source | None:
-        """By its name, or by the one name that differs from it only in leading folders."""
+        """Look a recording or a stimulus up.
+
+        Parameters
+        ----------
+        name : str
+            Its name, or one that differs from it only in leading folders.
+        stimulus : bool
+            Look among the stimuli, not the recordings.
+
+        Returns
+        -------
+        Source or None
+            None where no source, or more than one, fits the name.
+        """
         sources = self._by_name[stimulus]
         name = name.replace("\\", "/")
         if name in sources:
@@ -64,10 +95,23 @@ def scan(
     within: str | os.PathLike[str] | None = None,
     cache: Cache = True,
 ) -> Inventory:
-    """Look through files, folders, zips, a Workspace or MNE objects.
+    """Find out what recordings and stimuli there are. This is the first stage of `load`.
 
-    Stimuli among `inputs` are recognised, unless `stimulus` gives them or is False. With `within`,
-    no path may lie outside that folder.
+    Parameters
+    ----------
+    inputs : path, Workspace, mne.io.Raw, mne.Epochs, or a list of them
+        A path is a file, a folder or a zip.
+    stimulus : path, array, list or False, optional
+        The stimuli, or False for none. By default they are recognised among `inputs`.
+    within : path, optional
+        A folder that no path may lie outside.
+    cache : bool or path
+        Whether to keep what was found on disk, or the folder to keep it in.
+
+    Returns
+    -------
+    Inventory
+        The recordings, the stimuli, and the files that could not be read.
     """
     confine = None if within is None else Path(within)
     disk, unpacked = DiskCache(cache), list[Workspace]()

@@ -20,10 +20,16 @@ _CHUNK = 1 << 20
 
 
 class Workspace:
-    """Removed by `close`, at the end of a `with` block, or once nothing refers to it.
+    """A temporary folder of uploads, which `scan` can look through.
 
-    folder  the files that were added
-    cache   a cache folder that goes with them
+    It is removed by `close`, at the end of a `with` block, or once nothing refers to it.
+
+    Attributes
+    ----------
+    folder : Path
+        Holds the files that were added.
+    cache : Path
+        A cache folder that goes with them.
     """
 
     def __init__(self) -> None:
@@ -36,12 +42,25 @@ class Workspace:
 
     @property
     def names(self) -> tuple[str, ...]:
+        """The names of the stored files, relative to `folder`."""
         return tuple(self._sizes)
 
     def add(self, name: str, content: bytes | IO[bytes]) -> tuple[str, ...]:
-        """Store a file, or unpack a zip into a folder of its name. Returns the names stored.
+        """Store a file, or unpack a zip into a folder of its name.
 
         A file of the same name is replaced. A refused file or zip changes nothing.
+
+        Parameters
+        ----------
+        name : str
+            A relative name, which may hold folders.
+        content : bytes or binary file
+            What the file holds.
+
+        Returns
+        -------
+        tuple of str
+            The names that were stored.
         """
         name = _confined(name)
         stream = io.BytesIO(content) if isinstance(content, bytes | bytearray) else content
@@ -64,7 +83,13 @@ class Workspace:
         return tuple(sizes)
 
     def remove(self, name: str) -> None:
-        """Delete a file, or all that came in a zip or lies in a folder."""
+        """Delete a file, or all that came in a zip or lies in a folder.
+
+        Parameters
+        ----------
+        name : str
+            The name of the file, zip or folder.
+        """
         name = _confined(name)
         folder = re.sub(r"(?i)\.zip$", "", name) + "/"
         for stored in [n for n in self._sizes if n == name or n.startswith(folder)]:
@@ -72,6 +97,7 @@ class Workspace:
             self._total -= self._sizes.pop(stored)
 
     def close(self) -> None:
+        """Delete the folder and everything in it."""
         self._remove()
 
     def __enter__(self) -> Self:
