@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sigcca.data.dataset import Position
+from sigcca.io.clock import Marked, Piece
 
 DATA_KINDS = ("eeg", "mag", "grad", "feature")
 
 
 class Marker(NamedTuple):
-    """A trigger or an annotation, in seconds from the first sample."""
+    """A trigger or an annotation, in true time: seconds from the first sample, gaps counted."""
 
     label: str
     time: float
@@ -28,9 +29,9 @@ class Source:
     format : str
         The name of the file's format.
     sfreq : float or None
-        The rate in Hz, or None where the file does not say.
+        The nominal rate in Hz, or None where the file does not say.
     n_samples : int
-        The length.
+        How many samples are stored.
     channels, kinds : tuple of str
         Each channel's name, and its kind: "eeg", "mag", "grad", "feature", "mastoid" or "other".
     file, part : str
@@ -44,7 +45,12 @@ class Source:
     positions : dict
         For each channel that has one, its (x, y, z) in metres.
     markers : tuple of Marker
-        Triggers and annotations, each with a `label` and a `time` in seconds.
+        Triggers and annotations, each with a `label` and a `time` in true seconds.
+    pieces : tuple of Piece
+        The continuous stretches, each with its first sample, true start and true rate. Empty
+        where all samples follow each other at `sfreq`.
+    marked : tuple of Marked
+        The spans that the file marks as bad, in true seconds.
     start : float
         Seconds from the first sample to the start of the stimulus, where the file says.
     run : str
@@ -55,6 +61,8 @@ class Source:
         Whether channels and samples are equally many, so that the user must tell them apart.
     notes : tuple of str
         What was assumed in reading it.
+    cautions : tuple of str
+        Like `notes`, and not repeated there, but they could change a conclusion.
     files : tuple of str
         Every file that the samples and markers come from, the main one first.
     root : str
@@ -77,11 +85,14 @@ class Source:
     bads: tuple[str, ...] = ()
     positions: Mapping[str, Position] = field(default_factory=dict, repr=False)
     markers: tuple[Marker, ...] = field(default=(), repr=False)
+    pieces: tuple[Piece, ...] = field(default=(), repr=False)
+    marked: tuple[Marked, ...] = field(default=(), repr=False)
     start: float = 0.0
     run: str = ""
     stimulus: str = ""
     square: bool = False
     notes: tuple[str, ...] = ()
+    cautions: tuple[str, ...] = ()
     files: tuple[str, ...] = field(default=(), repr=False)
     root: str = field(default="", repr=False)
     sketch: tuple[float, ...] = field(default=(), repr=False)
@@ -100,8 +111,14 @@ class Source:
 
     @property
     def duration(self) -> float | None:
-        """The length in seconds, or None where the rate is unknown."""
-        return self.n_samples / self.sfreq if self.sfreq else None
+        """The length in seconds with the gaps counted, or None where the rate is unknown."""
+        return self.end if self.sfreq else None
+
+    @property
+    def end(self) -> float:
+        """The true time at which it ends: in seconds, or in samples where the rate is unknown."""
+        last = self.pieces[-1] if self.pieces else Piece(0, 0.0, self.sfreq or 1)
+        return last.start + (self.n_samples - last.first) / last.rate
 
     @classmethod
     def from_json(cls, values: Mapping[str, Any]) -> "Source":
@@ -120,6 +137,11 @@ class Source:
             key: tuple(value) if isinstance(value, list) else value for key, value in values.items()
         }
         plain["markers"] = tuple(Marker(*marker) for marker in values["markers"])
+        plain["pieces"] = tuple(Piece(*piece) for piece in values.get("pieces", ()))
+        plain["marked"] = tuple(
+            Marked(label, start, stop, tuple(channels))
+            for label, start, stop, channels in values.get("marked", ())
+        )
         plain["positions"] = {name: tuple(xyz) for name, xyz in values["positions"].items()}
         return cls(**plain)
 

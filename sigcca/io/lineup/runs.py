@@ -31,16 +31,30 @@ class Question(NamedTuple):
 
 @dataclass(frozen=True)
 class Span:
-    """Seconds `start` to `stop` of a source. `start` is negative where the stimulus came first."""
+    """Seconds `start` to `stop` of a source. `start` is negative where the stimulus came first.
+
+    Both are true times on the recording's own clock, of which `scale` seconds pass in one second
+    of the stimulus: 1.0005 where its start and end markers lie 500 ppm too far apart. `ended` says
+    that an end marker or a stated duration, not just the file, ends the run at `stop`.
+    """
 
     source: Source
     sfreq: float
     start: float
     stop: float
     turned: bool
+    scale: float = 1.0
+    ended: bool = False
+
+    @property
+    def duration(self) -> float:
+        """In seconds of the stimulus."""
+        return (self.stop - self.start) / self.scale
 
 
 class Run(NamedTuple):
+    """A subject who is absent from `recordings` gets a run of NaN."""
+
     name: str
     stimulus: Span | None
     recordings: dict[str, Span]
@@ -125,7 +139,8 @@ def _span(source: Source, sfreq: float | None, row: Row, column: str) -> Span:
         )
     # A table's rows, but an array's columns, are read as samples to begin with.
     turned = source.square and (row.time_axis == "rows") != (source.format == "table")
-    return Span(source, sfreq, 0, source.n_samples / sfreq, turned)
+    stop = source.end * (source.sfreq or 1) / sfreq if source.pieces else source.n_samples / sfreq
+    return Span(source, sfreq, 0, stop, turned)
 
 
 def _stimulus(inventory: Inventory, row: Row) -> Span:
