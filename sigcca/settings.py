@@ -12,6 +12,9 @@ from sigcca.methods import METHODS
 SHRINKAGES = ("joint", "per-view", "none")
 MOST_PERMUTATIONS = 1_000_000
 LARGEST_RHO = 1e9
+CLEANING = ("shifts", "interpolate_bads", "regress_eog", "outlier_threshold")
+USUAL_OUTLIER_THRESHOLD = 4.0
+LOWEST_OUTLIER_THRESHOLD = 2.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,6 +74,17 @@ class Settings:
         The number of draws from the null distribution.
     seed : int
         Seeds those draws, and the choice of training trials.
+    shifts : dict or sequence of (str, float)
+        For each named subject, the seconds by which its EEG is late (early, if negative). It is
+        moved back by that much in every run, and the stretch that this leaves open is missing.
+    interpolate_bads : bool
+        Whether to interpolate flat and noisy channels from the others. It needs positions.
+    regress_eog : bool or sequence of str
+        Whether to regress each subject's EOG channels out of its EEG, or the names of the channels
+        to take as EOG. They are not analysed themselves.
+    outlier_threshold : float or None
+        Mark as missing the stretches where a subject's amplitude is over this many times its usual
+        one. 4 suits most EEG. None marks nothing.
 
     Examples
     --------
@@ -111,6 +125,12 @@ class Settings:
     fold: int = 0
     n_permutations: int = 10_000
     seed: int = 0
+
+    # Mending and cleaning, all off unless asked for.
+    shifts: tuple[tuple[str, float], ...] = ()
+    interpolate_bads: bool = False
+    regress_eog: bool | tuple[str, ...] = False
+    outlier_threshold: float | None = None
 
     def __post_init__(self) -> None:
         for item in fields(self):
@@ -193,6 +213,31 @@ def _text_pair(name: str, value: Any) -> tuple[str, ...]:
     return pair
 
 
+def _switch(name: str, value: Any) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"{name} must be True or False, not {value!r}.")
+    return value
+
+
+def _switch_or_names(name: str, value: Any) -> bool | tuple[str, ...]:
+    if isinstance(value, bool):
+        return value
+    return _distinct(_text)(name, [value] if isinstance(value, str) else value) or False
+
+
+def _shifts(name: str, value: Any) -> tuple[tuple[str, float], ...]:
+    shifts: dict[str, float] = {}
+    for entry in value.items() if isinstance(value, Mapping) else checks.as_list(name, value):
+        pair = checks.as_list(f"Each of {name}", entry)
+        if len(pair) != 2:
+            raise InputError(f"Each of {name} must be (subject, seconds), not {entry!r}.")
+        subject = _text(f"A subject in {name}", pair[0])
+        if subject in shifts:
+            raise InputError(f"{name} names {subject} twice. Give each subject one shift.")
+        shifts[subject] = checks.number(f"The shift of {subject}", pair[1])
+    return tuple(pair for pair in shifts.items() if pair[1])
+
+
 _positive = partial(checks.number, low=0, above=True)
 _count = partial(checks.whole, low=1)
 _share = partial(checks.number, low=0, high=0.8, above=True)
@@ -222,4 +267,8 @@ _CHECKS: dict[str, _Check] = {
     "fold": checks.whole,
     "n_permutations": partial(checks.whole, low=1, high=MOST_PERMUTATIONS),
     "seed": checks.whole,
+    "shifts": _shifts,
+    "interpolate_bads": _switch,
+    "regress_eog": _switch_or_names,
+    "outlier_threshold": _optional(partial(checks.number, low=LOWEST_OUTLIER_THRESHOLD)),
 }

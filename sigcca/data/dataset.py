@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,13 @@ from sigcca.data.segments import find_stimulus_ids
 from sigcca.errors import DataWarning, InputError
 
 Position = tuple[float, float, float]
+
+
+class Eog(NamedTuple):
+    """One subject's eye channels, with a (channels, samples) array for each trial."""
+
+    names: tuple[str, ...]
+    trials: tuple[np.ndarray, ...]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -66,6 +73,10 @@ class Dataset:
     _ids_given: bool = False
     _channels_named: bool = True
     _subjects_named: bool = True
+    # By subject. They serve cleaning and Check, and are no part of what is analysed or digested.
+    _eog: Mapping[str, Eog] = field(default_factory=dict)
+    # For trials that were cut from runs: each one's run, and its first sample there.
+    _origins: tuple[tuple[str, int], ...] = ()
 
     @classmethod
     def from_arrays(
@@ -232,6 +243,11 @@ class Dataset:
             subjects=tuple(self.subjects[k] for k in kept),
             stimulus_ids=tuple(self.stimulus_ids[t] for t in picked),
             trial_names=tuple(self.trial_names[t] for t in picked),
+            _eog={
+                subject: Eog(names, tuple(trials[t] for t in picked))
+                for subject, (names, trials) in self._eog.items()
+            },
+            _origins=self._origins and tuple(self._origins[t] for t in picked),
         )
 
     def __repr__(self) -> str:

@@ -12,7 +12,7 @@ from sigcca.analysis.cost import fit_seconds
 from sigcca.analysis.fitting import runnable
 from sigcca.data.dataset import Dataset, require_equal_lengths
 from sigcca.errors import InputError
-from sigcca.settings import Settings
+from sigcca.settings import CLEANING, Settings
 from sigcca.solver.lagged import checked_lags
 from sigcca.splits import most_training_trials, n_random_folds
 
@@ -101,7 +101,9 @@ class Plan:
         return "subjects" if self.kind == "group" else "min"
 
     def to_dict(self) -> dict[str, Any]:
-        return {**vars(self), "settings": self.settings.to_dict()}
+        # Cleaning that is off goes unsaid, so that folders from before it keep their digest.
+        settings = {k: v for k, v in self.settings.to_dict().items() if v or k not in CLEANING}
+        return {**vars(self), "settings": settings}
 
     @classmethod
     def from_dict(cls, values: dict[str, Any]) -> "Plan":

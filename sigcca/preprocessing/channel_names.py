@@ -44,6 +44,10 @@ def is_brain_channel(label: str) -> bool:
     return not _NOT_BRAIN.search(clean_name(label))
 
 
+def is_eog(label: str) -> bool:
+    return "eog" in label.casefold()
+
+
 def find_mastoids(names: Sequence[str]) -> tuple[str, ...]:
     present = {name.upper(): name for name in names}
     for pair in _MASTOID_PAIRS:

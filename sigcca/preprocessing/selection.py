@@ -5,6 +5,7 @@ from dataclasses import replace
 from sigcca.data import arrays
 from sigcca.data.dataset import Dataset
 from sigcca.errors import InputError
+from sigcca.preprocessing import cleaning
 from sigcca.preprocessing.trials import preprocess
 from sigcca.settings import Settings
 
@@ -14,16 +15,27 @@ _ENOUGH_SEGMENTS = 5
 
 
 def select_and_preprocess(data: Dataset, settings: Settings) -> Dataset:
-    """Leave out the named subjects and channels, preprocess, then leave out the named trials.
+    """Leave out the named subjects and channels, preprocess, leave out the named trials, and clean.
 
     Names that the data does not have are passed over: a trial's name changes with its length.
     """
     kept, note = _remaining("subject", data.subjects, settings.left_out_subjects)
     data = replace(data.select(subjects=kept), notes=data.notes + note)
     data = _without_channels(data, settings.left_out_channels)
+    left_out = settings.left_out_subjects
+    data = cleaning.shifted(data, [pair for pair in settings.shifts if pair[0] not in left_out])
+    if settings.regress_eog:
+        data = cleaning.with_eog_set_apart(data, settings.regress_eog)
     data = preprocess(data, settings.band, settings.sfreq, settings.trial_duration)
     kept, note = _remaining("trial", data.trial_names, settings.left_out_trials)
-    return replace(data.select(trials=kept), notes=data.notes + note)
+    data = replace(data.select(trials=kept), notes=data.notes + note)
+    if settings.interpolate_bads:
+        data = cleaning.with_bads_interpolated(data)
+    if settings.regress_eog:
+        data = cleaning.without_eog(data)
+    if settings.outlier_threshold:
+        data = cleaning.without_outliers(data, settings.outlier_threshold)
+    return data
 
 
 def _remaining(

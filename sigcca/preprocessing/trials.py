@@ -91,6 +91,8 @@ def preprocess(
             for p in pieces
         ),
         notes=(*data.notes, *notes),
+        _eog={who: eog._replace(trials=cut(eog.trials)) for who, eog in data._eog.items()},
+        _origins=tuple((data.trial_names[p.trial], p.start) for p in pieces),
     )
     return without_broken_trials(result, [piece.start / rate for piece in pieces])
 

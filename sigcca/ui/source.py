@@ -7,7 +7,7 @@ from sigcca.data.dataset import Dataset
 from sigcca.datasets.catalogue import load_for
 from sigcca.errors import InputError
 from sigcca.preprocessing.selection import select_and_preprocess
-from sigcca.settings import Settings
+from sigcca.settings import CLEANING, Settings
 from sigcca.ui import caches, waiting
 from sigcca.ui.visitor import visitor
 
@@ -67,7 +67,8 @@ def _prepare(data: Dataset, settings: Settings) -> Dataset:
 
 def _preparing_key(settings: Settings) -> tuple[Hashable, ...]:
     left_out = (settings.left_out_subjects, settings.left_out_trials, settings.left_out_channels)
-    return *_loading_key(settings), settings.band, settings.sfreq, settings.trial_duration, left_out
+    steps = (getattr(settings, name) for name in ("band", "sfreq", "trial_duration", *CLEANING))
+    return *_loading_key(settings), *steps, left_out
 
 
 def _loading_key(settings: Settings) -> tuple[Hashable, ...]:
