@@ -5,12 +5,12 @@ from pathlib import Path
 import streamlit as st
 
 from sigcca.errors import InputError
+from sigcca.experiments.figure import CAPTION, curves
 from sigcca.experiments.folder import MANIFEST, Folder
 from sigcca.experiments.mixed_model import CAVEAT
 from sigcca.experiments.summary import SIGNIFICANT_FROM, Summary
 from sigcca.export.bundles import zipped
 from sigcca.io import Workspace
-from sigcca.plots import experiments as plots
 from sigcca.ui import hosting, uploads, widgets
 from sigcca.ui.text import plain
 
@@ -25,7 +25,7 @@ def draw(folder: Folder, *, running: bool) -> None:
         f"{widgets.simulated_badge(plan.simulated)} **{plan.title}** · "
         f"{plain(plan.data_name)}{state}"
     )
-    widgets.chart(plots.curves(summary), f"{plan.kind}_experiment", plots.CAPTION)
+    widgets.chart(curves(summary), f"{plan.kind}_experiment", CAPTION)
     if running:
         return
     if summary.convergence_note:
