@@ -12,6 +12,7 @@ import numpy as np
 
 from sigcca._utils import checks
 from sigcca.data import arrays
+from sigcca.data.history import SELECT, History
 from sigcca.data.segments import find_stimulus_ids
 from sigcca.errors import DataWarning, InputError
 
@@ -47,6 +48,8 @@ class Dataset:
         Whether figures and reports label it as simulated.
     notes : tuple of str
         What was cut, turned or left out on the way here.
+    history : History
+        How it was loaded, and what has been done to it since. It is no part of `digest`.
     """
 
     eeg: tuple[tuple[np.ndarray, ...], ...]
@@ -60,6 +63,7 @@ class Dataset:
     name: str = "Your data"
     simulated: bool = False
     notes: tuple[str, ...] = ()
+    history: History = field(default_factory=History)
     _ids_given: bool = False
     _channels_named: bool = True
     _subjects_named: bool = True
@@ -221,6 +225,8 @@ class Dataset:
         """
         kept = _positions("subjects", subjects, self.n_subjects)
         picked = _positions("trials", trials, self.n_trials)
+        asked = {"subjects": (kept, self.n_subjects), "trials": (picked, self.n_trials)}
+        chosen = {name: own for name, (own, count) in asked.items() if own != list(range(count))}
         return replace(
             self,
             eeg=tuple(tuple(self.eeg[k][t] for t in picked) for k in kept),
@@ -229,6 +235,7 @@ class Dataset:
             subjects=tuple(self.subjects[k] for k in kept),
             stimulus_ids=tuple(self.stimulus_ids[t] for t in picked),
             trial_names=tuple(self.trial_names[t] for t in picked),
+            history=self.history.then(SELECT, **chosen) if chosen else self.history,
         )
 
     def __repr__(self) -> str:

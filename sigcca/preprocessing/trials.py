@@ -10,6 +10,7 @@ import numpy as np
 from sigcca._utils import checks
 from sigcca.data import arrays
 from sigcca.data.dataset import Dataset, require_dataset
+from sigcca.data.history import PREPROCESS
 from sigcca.data.segments import find_stimulus_ids, renumber
 from sigcca.errors import DataWarning, InputError
 from sigcca.preprocessing.filtering import check_band_and_rate, reduce_signal
@@ -91,6 +92,7 @@ def preprocess(
             for p in pieces
         ),
         notes=(*data.notes, *notes),
+        history=data.history.then(PREPROCESS, band=band, sfreq=rate, trial_duration=trial_duration),
     )
     return without_broken_trials(result, [piece.start / rate for piece in pieces])
 
@@ -123,7 +125,7 @@ def without_broken_trials(data: Dataset, offsets: list[float] | None = None) -> 
     notes = [f"{reason} and is left out." for reason in broken.values()]
     warnings.warn(" ".join(notes[:_MOST_NAMED_IN_A_WARNING]), DataWarning, stacklevel=3)
     kept = data.select(trials=[t for t in range(data.n_trials) if t not in broken])
-    return replace(kept, notes=(*data.notes, *notes))
+    return replace(kept, notes=(*data.notes, *notes), history=data.history)
 
 
 def _plan_pieces(
