@@ -3,7 +3,8 @@
 import numpy as np
 
 from sigcca.lessons.lesson import REAL, Control, Lesson, Outcome, remembered
-from sigcca.lessons.material import BLUE, TRUTH, chosen, line, material, with_views
+from sigcca.lessons.marks import BESIDE, BLUE, TRUTH, chosen, lesson_figure, marked_line
+from sigcca.lessons.material import material, with_views
 from sigcca.plots import theme
 from sigcca.plots.chance import histogram, upright
 from sigcca.results.verdict import p_text
@@ -46,46 +47,37 @@ def _run(source: str, size: int, response: str) -> Outcome:
     sizes, test = _sizes(source), _test(source, response, size)
     thresholds = np.array([_test(source, response, each).threshold[0] for each in sizes])
     null = histogram("With trials shuffled", test.null[:, 0], theme.NEUTRAL)
-    top, beside = float(null["y"].max()), {"xaxis": "x2", "yaxis": "y2"}
+    top = float(null["y"].max())
     traces = [
         null,
         upright("5% threshold of the mean", test.threshold[0], top, TRUTH, "dash"),
         upright("Observed", test.isc[0], top, BLUE, "solid"),
-        line("5% threshold", sizes, thresholds, TRUTH, "dash", showlegend=False, **beside),
-        chosen([size], [test.threshold[0]], **beside),
+        marked_line("5% threshold", sizes, thresholds, TRUTH, "dash", showlegend=False, **BESIDE),
+        chosen([size], [test.threshold[0]], **BESIDE),
     ]
-    figure = theme.figure(
+    figure = lesson_figure(
         traces,
         "Mean held-out ISC",
         "Share of shuffles (%)",
         xaxis={"domain": [0, 0.6]},
-        xaxis2={
-            "domain": [0.72, 1],
-            "anchor": "y2",
-            "title": {"text": "Group size"},
-            "tickvals": sizes,
-        },
-        yaxis2={"anchor": "x2", "title": {"text": "5% threshold"}, "rangemode": "tozero"},
-        height=420,
+        xaxis2={"domain": [0.72, 1], "anchor": "y2", "title": "Group size", "tickvals": sizes},
+        yaxis2={"anchor": "x2", "title": "5% threshold", "rangemode": "tozero"},
     )
 
-    if test.significant[0]:
-        verdict = (
-            "significant" if response == PRESENT else "a false alarm, as one test in twenty is"
-        )
-    else:
+    if not test.significant[0]:
         verdict = "not significant" + ", although the response is there" * (response == PRESENT)
+    elif response == PRESENT:
+        verdict = "significant"
+    else:
+        verdict = "a false alarm, as one test in twenty is"
+    isc, p_value = test.isc[0], test.p_value[0]
     notice = (
         f"Shuffling each subject's trials {_PERMUTATIONS:,} times shows what chance gives: 5% of "
-        f"shuffles pass **{test.threshold[0]:.3f}**. The observed "
-        f"**{test.isc[0]:z.3f}** is {verdict} "
-        f"({p_text(test.p_value[0])}). {sizes[0]} subjects need "
-        f"{thresholds[0]:.3f} and {sizes[-1]} "
+        f"shuffles pass **{test.threshold[0]:.3f}**. The observed **{isc:z.3f}** is {verdict} "
+        f"({p_text(p_value)}). {sizes[0]} subjects need {thresholds[0]:.3f} and {sizes[-1]} "
         f"need {thresholds[-1]:.3f}, since more pairs average more chance away."
     )
-    return Outcome(
-        figure, notice, {"thresholds": thresholds, "isc": test.isc[0], "p_value": test.p_value[0]}
-    )
+    return Outcome(figure, notice, {"thresholds": thresholds, "isc": isc, "p_value": p_value})
 
 
 LESSON = Lesson("chance", "Chance", "How high is high enough?", _controls, _run)

@@ -5,8 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from sigcca.lessons.lesson import REAL, Control, Lesson, Outcome, remembered
-from sigcca.lessons.material import BLUE, TRUTH, Material, chosen, line, material, with_views
+from sigcca.lessons.marks import BESIDE, BLUE, TRUTH, chosen, lesson_figure, marked_line
+from sigcca.lessons.material import Material, material, with_views
 from sigcca.plots import theme
+from sigcca.plots.view import area, line
 
 _REACHES = (0, 1, 2, 3, 4)
 _RATES = {True: 60, False: 16}
@@ -18,18 +20,13 @@ def _controls(source: str) -> tuple[Control, ...]:
     real = source == REAL
     spreads, step = ((0, 1, 2) if real else (0, 1, 2, 3)), 1000 / _RATES[real]
     about = "Delays added to the recordings." if real else "Of the true latencies."
+
+    def text(samples: int) -> str:
+        return f"±{samples * step:.0f} ms"
+
     return (
-        Control(
-            "spread", "Spread of the delays", spreads, 2, about, lambda n: f"±{n * step:.0f} ms"
-        ),
-        Control(
-            "reach",
-            "EEG lags",
-            _REACHES,
-            0,
-            "How far each filter may look either way.",
-            lambda n: f"±{n * step:.0f} ms",
-        ),
+        Control("spread", "Spread of the delays", spreads, 2, about, text),
+        Control("reach", "EEG lags", _REACHES, 0, "How far each filter may look either way.", text),
     )
 
 
@@ -59,37 +56,20 @@ def _curve(source: str, spread: int) -> np.ndarray:
 
 def _run(source: str, spread: int, reach: int) -> Outcome:
     group, delays = _delayed(source, spread)
-    x, curve, together = (
-        1000 * np.array(_REACHES) / group.data.sfreq,
-        _curve(source, spread),
-        _curve(source, 0),
-    )
+    x = 1000 * np.array(_REACHES) / group.data.sfreq
+    curve, together = _curve(source, spread), _curve(source, 0)
     subjects, window = np.arange(1, len(delays) + 1), x[reach] + x[1] / 4
-    beside = {"xaxis": "x2", "yaxis": "y2"}
+    box = [-window, window, window, -window], [0.5, 0.5, len(delays) + 0.5, len(delays) + 0.5]
+    name = "Added delay" if source == REAL else "True delay"
+    dots = {"mode": "markers", "marker": {"size": 12, "color": TRUTH}}
     traces = [
-        line("Without the spread", x, together, theme.NEUTRAL, "dash"),
-        line("With it", x, curve, BLUE),
+        marked_line("Without the spread", x, together, theme.NEUTRAL, "dash"),
+        marked_line("With it", x, curve, BLUE),
         chosen([x[reach]], [curve[reach]]),
-        {
-            "name": "Within the lags",
-            "x": [-window, window, window, -window],
-            "y": [0.5, 0.5, subjects[-1] + 0.5, subjects[-1] + 0.5],
-            "mode": "none",
-            "fill": "toself",
-            "fillcolor": theme.translucent(BLUE, 0.18),
-            **beside,
-        },
-        line(
-            "Added delay" if source == REAL else "True delay",
-            1000 * delays,
-            subjects,
-            TRUTH,
-            mode="markers",
-            marker={"size": 12, "color": TRUTH},
-            **beside,
-        ),
+        area(*box, BLUE, 0.18, name="Within the lags", **BESIDE),
+        line(name, 1000 * delays, subjects, TRUTH, **BESIDE) | dots,
     ]
-    figure = theme.figure(
+    figure = lesson_figure(
         traces,
         "EEG lags (± ms)",
         "Held-out ISC",
@@ -98,27 +78,20 @@ def _run(source: str, spread: int, reach: int) -> Outcome:
         xaxis2={
             "domain": [0.7, 1],
             "anchor": "y2",
-            "title": {"text": "Delay from the group's (ms)"},
+            "title": "Delay from the group's (ms)",
             "range": [-1.1 * x[-1], 1.1 * x[-1]],
         },
-        yaxis2={"anchor": "x2", "title": {"text": "Subject"}, "dtick": 1, "showgrid": False},
-        height=420,
+        yaxis2={"anchor": "x2", "title": "Subject", "dtick": 1, "showgrid": False},
     )
 
-    loss = together[reach] - curve[reach]
     notice = f"With lags of ±{x[reach]:.0f} ms the held-out ISC is **{curve[reach]:z.2f}**. "
+    without = f"Without the spread it would be {together[reach]:z.2f}"
     if spread == 0:
         notice += "No delay is added, so there is none for the lags to make up for. "
-    elif loss > _CLEAR:
-        notice += (
-            f"Without the spread it would be {together[reach]:z.2f}: the "
-            "responses are still out of step. "
-        )
+    elif together[reach] - curve[reach] > _CLEAR:
+        notice += f"{without}: the responses are still out of step. "
     else:
-        notice += (
-            f"Without the spread it would be {together[reach]:z.2f}: the filters "
-            "have made up for the delays. "
-        )
+        notice += f"{without}: the filters have made up for the delays. "
     best = int(np.argmax(curve))
     notice += (
         f"The best of these windows is ±{x[best]:.0f} ms, at {curve[best]:z.2f}. Each "

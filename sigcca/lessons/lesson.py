@@ -15,6 +15,7 @@ P = ParamSpec("P")
 T = TypeVar("T")
 
 SIMULATED, REAL = "Simulated", "Real EEG"
+SHRINKAGE = {"Off": "none", "On": "joint"}
 
 # There are few enough choices for a class to share every answer.
 _ANSWERS = ByteCache(150_000_000)
@@ -69,12 +70,11 @@ class Lesson:
 
     def outcome(self, source: str, **choices: Any) -> Outcome:
         usual = {control.name: control.default for control in self.controls(source)}
-        return _outcome(self, source, **(usual | choices))
+        return self._outcome(source, **(usual | choices))
 
-
-@remembered
-def _outcome(lesson: Lesson, source: str, **choices: Any) -> Outcome:
-    outcome = lesson.run(source, **choices)
-    if source == SIMULATED:
-        marked_simulated(outcome.figure)
-    return outcome
+    @remembered
+    def _outcome(self, source: str, **choices: Any) -> Outcome:
+        outcome = self.run(source, **choices)
+        if source == SIMULATED:
+            marked_simulated(outcome.figure)
+        return outcome

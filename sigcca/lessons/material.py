@@ -9,18 +9,11 @@ from sigcca import datasets
 from sigcca.data.dataset import Dataset
 from sigcca.estimators.sigcca import SIGCCA
 from sigcca.lessons.lesson import REAL, remembered
-from sigcca.plots import theme
-from sigcca.plots.view import Trace
 from sigcca.preprocessing.selection import select_and_preprocess
 from sigcca.preprocessing.trials import preprocess
 from sigcca.settings import Settings
 from sigcca.splits import Split, full_split
-from sigcca.stats.correlation import isc, unit_signals
-
-TRUTH = "#D55E00"
-MATCH = "The group's mean against the true response"
-BLUE = theme.METHOD_STYLES["sigcca"].colour
-ORANGE = theme.METHOD_STYLES["gcca"].colour
+from sigcca.stats.correlation import isc
 
 # Several times the simulator's usual response, so that a few minutes are enough to see it.
 RESPONSE = 5.0
@@ -57,11 +50,8 @@ class Material:
         return self.data.select(trials=self.split.train[:n_trials])
 
     def estimator(self, rho: float, **options: Any) -> SIGCCA:
-        lags: dict[str, Any] = {
-            "lags": self.settings.lags,
-            "stimulus_lags": self.settings.stimulus_lags,
-        }
-        return SIGCCA(rho, **(lags | options))
+        options.setdefault("lags", self.settings.lags)
+        return SIGCCA(rho, stimulus_lags=self.settings.stimulus_lags, **options)
 
     def held_out(self, model: SIGCCA) -> float:
         return float(isc(model.transform(self.test))[:, 0].mean())
@@ -80,40 +70,6 @@ def material(source: str, **simulation: Any) -> Material:
     return _real() if source == REAL else _simulated(**simulation)
 
 
-def line(name: str, x: Any, y: Any, colour: str, dash: str = "solid", **trace: Any) -> Trace:
-    style = {"color": colour, "dash": dash, "width": 2.5}
-    return {
-        "type": "scatter",
-        "name": name,
-        "x": x,
-        "y": y,
-        "mode": "lines+markers",
-        "line": style,
-        **trace,
-    }
-
-
-def level(name: str, x: Any, y: float, colour: str, dash: str = "dash") -> Trace:
-    return line(name, [x[0], x[-1]], [y, y], colour, dash, mode="lines")
-
-
-def chosen(x: Any, y: Any, **trace: Any) -> Trace:
-    ring = {"symbol": "circle-open", "size": 20, "color": theme.NEUTRAL, "line": {"width": 3}}
-    return {
-        "type": "scatter",
-        "name": "Your choice",
-        "x": x,
-        "y": y,
-        "mode": "markers",
-        "marker": ring,
-        **trace,
-    }
-
-
-def z_scores(signals: np.ndarray) -> np.ndarray:
-    return (unit_signals(signals) * np.sqrt(signals.shape[-1])).astype(np.float32)
-
-
 def with_views(data: Dataset, eeg: Any) -> Dataset:
     return replace(data, eeg=tuple(map(tuple, eeg)))
 
@@ -128,16 +84,9 @@ def _real() -> Material:
 
 
 @remembered
-def _simulated(
-    n_subjects: int = 6,
-    n_channels: int = 32,
-    response: float = RESPONSE,
-    shared: float = 0,
-    **options: Any,
-) -> Material:
-    truth = datasets.simulate(
-        n_subjects, n_channels, 40, 10, response=response, shared=shared, **options
-    )
+def _simulated(n_subjects: int = 6, n_channels: int = 32, **options: Any) -> Material:
+    options = {"response": RESPONSE, "shared": 0} | options
+    truth = datasets.simulate(n_subjects, n_channels, 40, 10, **options)
     sources = Dataset.from_arrays(truth.sources[:, :, None], None, truth.data.sfreq)
     data, sources = (
         preprocess(each, _SIMULATED.band, None, None) for each in (truth.data, sources)

@@ -3,10 +3,11 @@
 import numpy as np
 
 from sigcca.lessons.lesson import REAL, Control, Lesson, Outcome
-from sigcca.lessons.material import BLUE, RESPONSE, TRUTH, material, z_scores
+from sigcca.lessons.marks import BLUE, TRUTH, lesson_figure
+from sigcca.lessons.material import RESPONSE, material
 from sigcca.plots import theme
-from sigcca.plots.view import Trace
-from sigcca.stats.correlation import isc
+from sigcca.plots.view import Trace, line
+from sigcca.stats.correlation import isc, unit_signals
 
 _SAMPLES_SHOWN = 80
 _CLEAR_GAIN = 0.03
@@ -17,14 +18,9 @@ def _controls(source: str) -> tuple[Control, ...]:
     if source == REAL:
         return (trial,)
     about = "1 is as weak as in real speech EEG; 0 is no response at all."
-    return Control(
-        "response",
-        "Size of the response",
-        (0, 1, 2.5, RESPONSE, 10, 20),
-        RESPONSE,
-        about,
-        "{:g}×".format,
-    ), trial
+    sizes = (0, 1, 2.5, RESPONSE, 10, 20)
+    size = Control("response", "Size of the response", sizes, RESPONSE, about, "{:g}×".format)
+    return size, trial
 
 
 def _run(source: str, trial: int, response: float = RESPONSE) -> Outcome:
@@ -35,58 +31,45 @@ def _run(source: str, trial: int, response: float = RESPONSE) -> Outcome:
     outputs = group.estimator(1).fit(train).transform(test)
     numbers = {"channel": float(isc(channel).mean()), "filter": float(isc(outputs).mean())}
 
-    traces = []
+    traces: list[Trace] = []
+
+    def draw(name: str, y: np.ndarray, axis: str, colour: str, width: float) -> None:
+        listed = all(trace["name"] != name for trace in traces)
+        trace = line(name, None, y[:_SAMPLES_SHOWN], colour, width=width, x0=0, dx=1 / test.sfreq)
+        traces.append(trace | {"yaxis": axis, "legendgroup": name, "showlegend": listed})
+
     for axis, signals in (("y", channel), ("y2", outputs)):
-        shown = z_scores(signals[:, trial - 1, 0])
+        shown = _z_scores(signals[:, trial - 1, 0])
         if group.sources is not None and response:
-            truth = z_scores(group.sources[:, group.split.test[trial - 1]].mean(axis=0))
+            truth = _z_scores(group.sources[:, group.split.test[trial - 1]].mean(axis=0))
             shown *= np.sign(np.sum(shown * truth))  # A filter's sign is arbitrary.
-            traces.append(_trace("The true response", truth, axis, TRUTH, 3, axis == "y"))
-        faint = theme.translucent(theme.NEUTRAL, 0.55)
-        traces += [
-            _trace("Each subject", own, axis, faint, 1, axis == "y" and k == 0)
-            for k, own in enumerate(shown)
-        ]
-        traces.append(_trace("Their mean", shown.mean(axis=0), axis, BLUE, 2.5, axis == "y"))
-    for each in traces:
-        each["dx"] = 1 / test.sfreq
+            draw("The true response", truth, axis, TRUTH, 3)
+        for own in shown:
+            draw("Each subject", own, axis, theme.translucent(theme.NEUTRAL, 0.55), 1)
+        draw("Their mean", shown.mean(axis=0), axis, BLUE, 2.5)
     scale = {"range": [-3.3, 3.3], "dtick": 2}
-    figure = theme.figure(
+    figure = lesson_figure(
         traces,
         "Time (s)",
         f"Best channel, {name} (SD)",
         xaxis={"anchor": "y2"},
         yaxis={"domain": [0.53, 1], **scale},
-        yaxis2={"domain": [0, 0.47], "title": {"text": "After the filter (SD)"}, **scale},
-        height=420,
+        yaxis2={"domain": [0, 0.47], "title": "After the filter (SD)", **scale},
     )
-    return Outcome(figure, _notice(name, len(test.ch_names[0]), **numbers), numbers)
-
-
-def _trace(name: str, y: np.ndarray, axis: str, colour: str, width: float, listed: bool) -> Trace:
-    return {
-        "name": name,
-        "y": y[:_SAMPLES_SHOWN],
-        "x0": 0,
-        "yaxis": axis,
-        "mode": "lines",
-        "line": {"color": colour, "width": width},
-        "legendgroup": name,
-        "showlegend": listed,
-    }
-
-
-def _notice(name: str, n_channels: int, channel: float, filter: float) -> str:
-    facts = (
+    notice = (
         f"On the best single channel, {name}, the subjects correlate at "
-        f"**{channel:z.2f}**. A filter "
-        f"over all {n_channels} channels gives **{filter:z.2f}**, on trials that it has never seen."
+        f"**{numbers['channel']:z.2f}**. A filter over all {len(test.ch_names[0])} channels gives "
+        f"**{numbers['filter']:z.2f}**, on trials that it has never seen. "
     )
-    if filter - channel > _CLEAR_GAIN:
-        return (
-            f"{facts} It adds up the response and cancels the noise that channels have in common."
-        )
-    return f"{facts} It does no better here: a filter needs a response large enough to learn from."
+    if numbers["filter"] - numbers["channel"] > _CLEAR_GAIN:
+        notice += "It adds up the response and cancels the noise that channels have in common."
+    else:
+        notice += "It does no better here: a filter needs a response large enough to learn from."
+    return Outcome(figure, notice, numbers)
+
+
+def _z_scores(signals: np.ndarray) -> np.ndarray:
+    return (unit_signals(signals) * np.sqrt(signals.shape[-1])).astype(np.float32)
 
 
 LESSON = Lesson("noise", "Noise", "Why does a single channel show so little?", _controls, _run)

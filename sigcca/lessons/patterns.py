@@ -2,25 +2,19 @@
 
 import numpy as np
 
-from sigcca.lessons.lesson import REAL, Control, Lesson, Outcome, remembered
+from sigcca.lessons.lesson import REAL, SHRINKAGE, Control, Lesson, Outcome, remembered
 from sigcca.lessons.material import material
 from sigcca.plots.headmap import head_maps
 
-_SHRINKAGE = {"Off": "none", "On": "joint"}
 _CLEAR = 0.05
 
 
 def _controls(source: str) -> tuple[Control, ...]:
     subjects = tuple(range(1, 6 if source == REAL else 7))
+    shrinks = "Changes the filter far more than the pattern."
     return (
         Control("subject", "Subject", subjects, 1, "Each has a filter and a pattern of their own."),
-        Control(
-            "shrinkage",
-            "Shrinkage",
-            tuple(_SHRINKAGE),
-            "On",
-            "Changes the filter far more than the pattern.",
-        ),
+        Control("shrinkage", "Shrinkage", tuple(SHRINKAGE), "On", shrinks),
     )
 
 
@@ -28,12 +22,13 @@ def _controls(source: str) -> tuple[Control, ...]:
 def _maps(source: str, shrinkage: str) -> np.ndarray:
     """Patterns and filters without lags, so that each is one map: (2, subjects, channels)."""
     group = material(source, response=20)
-    model = group.estimator(1, lags=(0, 0), shrinkage=_SHRINKAGE[shrinkage]).fit(group.train())
+    model = group.estimator(1, lags=(0, 0), shrinkage=SHRINKAGE[shrinkage]).fit(group.train())
     return np.array([model.patterns_, model.filters_])[..., 0, 0]
 
 
 def _run(source: str, subject: int, shrinkage: str) -> Outcome:
-    group, names = material(source, response=20), material(source, response=20).data.ch_names[0]
+    group = material(source, response=20)
+    names, positions = group.data.ch_names[0], group.data.positions
     pattern, weights = _maps(source, shrinkage)[:, subject - 1]
     maps = {"Pattern": pattern, "Filter": weights}
     numbers = {"alike": _likeness(pattern, weights)}
@@ -43,9 +38,7 @@ def _run(source: str, subject: int, shrinkage: str) -> Outcome:
             f"The pattern peaks at **{peak}**, and the filter weights **{heaviest}** most; the two "
             f"maps correlate at {numbers['alike']:z.2f}. "
         )
-        if against := [
-            name for name, product in zip(names, pattern * weights, strict=True) if product < 0
-        ]:
+        if against := [names[c] for c in np.flatnonzero(pattern * weights < 0)]:
             notice += (
                 f"At {', '.join(against)} the filter's sign is against the pattern's: it "
                 "subtracts those channels to cancel noise. "
@@ -54,29 +47,19 @@ def _run(source: str, subject: int, shrinkage: str) -> Outcome:
     else:
         truth = group.patterns[subject - 1]
         sign = np.sign(_likeness(truth, pattern))
-        maps = {
-            "The true response": truth,
-            **{title: sign * values for title, values in maps.items()},
-        }
+        maps = {"The true response": truth, "Pattern": sign * pattern, "Filter": sign * weights}
         numbers |= {title.lower(): _likeness(truth, maps[title]) for title in ("Pattern", "Filter")}
         notice = (
-            "The pattern correlates with the truth at "
-            f"**{numbers['pattern']:z.2f}**, the filter at "
-            f"**{numbers['filter']:z.2f}**. "
+            f"The pattern correlates with the truth at **{numbers['pattern']:z.2f}**, the filter "
+            f"at **{numbers['filter']:z.2f}**. "
         )
         if numbers["pattern"] - numbers["filter"] > _CLEAR:
             notice += (
                 "The filter spends its weights on cancelling noise, so read "
                 "locations from the pattern."
             )
-    figure = head_maps(
-        list(maps.values()),
-        names,
-        group.data.positions,
-        list(maps),
-        shared_scale=False,
-        row_height=360,
-    )
+    titles, values = zip(*maps.items(), strict=True)
+    figure = head_maps(values, names, positions, titles, shared_scale=False, row_height=360)
     return Outcome(figure, notice, numbers)
 
 

@@ -5,39 +5,23 @@ import plotly.graph_objects as go
 
 from sigcca.data.segments import renumber
 from sigcca.plots import theme
-from sigcca.plots.view import MEAN_THRESHOLD, Trace, View
+from sigcca.plots.view import MEAN_THRESHOLD, Trace, View, labelled, line
 from sigcca.results.record import ResultData
 
 _BINS = 50
 _ROLES = {"train": "Train", "validation": "Validate", "test": "Test", "unused": "Not used"}
 
 
-def upright(name: str, x: float, height: float, colour: str, dash: str, **trace: object) -> Trace:
-    return {
-        "type": "scatter",
-        "mode": "lines",
-        "name": name,
-        "x": [float(x)] * 2,
-        "y": [0, height],
-        "line": {"color": colour, "dash": dash, "width": 2.5},
-        "hovertemplate": "%{x:.4f}",
-        **trace,
-    }
+def upright(name: str, x: float, height: float, colour: str, dash: str) -> Trace:
+    return line(name, [float(x)] * 2, [0, height], colour, dash, hovertemplate="%{x:.4f}")
 
 
 def histogram(name: str, null: np.ndarray, colour: str) -> Trace:
     counts, edges = np.histogram(null, _BINS)
-    return {
-        "type": "scatter",
-        "mode": "lines",
-        "name": name,
-        "x": np.repeat(edges, 2).astype(np.float32),
-        "y": np.pad(np.repeat(100 * counts / len(null), 2), 1).astype(np.float32),
-        "fill": "tozeroy",
-        "fillcolor": theme.translucent(colour, 0.2),
-        "line": {"color": colour, "width": 1},
-        "hoverinfo": "skip",
-    }
+    x = np.repeat(edges, 2).astype(np.float32)
+    y = np.pad(np.repeat(100 * counts / len(null), 2), 1).astype(np.float32)
+    shade = theme.translucent(colour, 0.2)
+    return line(name, x, y, colour, width=1, fill="tozeroy", fillcolor=shade, hoverinfo="skip")
 
 
 def null_distribution(result: ResultData, view: View) -> go.Figure:
@@ -52,19 +36,9 @@ def null_distribution(result: ResultData, view: View) -> go.Figure:
         name = found.method.label
         traces.append(upright(name, found.isc[q], top, styles[key].colour, styles[key].dash))
     chosen = view.chosen(result)
-    labelled = {
-        "mode": "lines+text",
-        "textposition": "top center",
-        "showlegend": False,
-        "cliponaxis": False,
-    }
     name = f"{MEAN_THRESHOLD} ({chosen.method.label})"
-    labelled["text"] = ["", name]
-    traces.append(
-        upright(
-            name, chosen.significance.threshold[q], 1.08 * top, theme.THRESHOLD, "dash", **labelled
-        )
-    )
+    threshold = upright(name, chosen.significance.threshold[q], 1.08 * top, theme.THRESHOLD, "dash")
+    traces.append(labelled(threshold, "top center"))
     return theme.figure(traces, "Mean held-out ISC", "Share of permutations (%)")
 
 

@@ -37,7 +37,7 @@ def head_maps(
     unit: str = "a.u.",
     row_height: int = 190,
 ) -> go.Figure:
-    """One map for each (channels,) in `values`. `ch_names` is one list for all, or one a map.
+    """One map for each (channels,) in `values`. `ch_names` is one list for all, or one per map.
 
     Without `shared_scale` each map is coloured up to its own largest value. Channels with a NaN
     value or no position are not drawn; if most have no position, the maps become bar charts.
@@ -52,8 +52,7 @@ def head_maps(
 
 
 def _maps(values: Any, ch_names: Any, titles: Sequence[str] | None, shared: bool) -> list[_Map]:
-    rows = [values] if len(values) and np.ndim(values[0]) == 0 else values
-    rows = [np.asarray(row, float) for row in rows]
+    rows = [np.asarray(row, float) for row in values]
     names = [ch_names] * len(rows) if all(isinstance(n, str) for n in ch_names) else ch_names
     titles = [""] * len(rows) if titles is None else titles
     if not rows or [row.shape for row in rows] != [(len(own),) for own in names]:
@@ -114,9 +113,7 @@ def _heads(
     return theme.figure(
         [sensors, _colour_bar(limit, label)],
         images=images,
-        shapes=[
-            {"type": "path", "path": "".join(outlines), "line": {"color": theme.NEUTRAL}},
-        ],
+        shapes=[{"type": "path", "path": "".join(outlines), "line": {"color": theme.NEUTRAL}}],
         annotations=[title | {"showarrow": False} for title in titles if title["text"]],
         xaxis=hidden | {"range": [-1.2, (columns - 1) * _CELL_WIDTH + 1.2]},
         yaxis=hidden | {"range": [-(rows - 1) * _CELL_HEIGHT - 1.1, 1.55], "scaleanchor": "x"},

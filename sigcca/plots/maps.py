@@ -1,14 +1,12 @@
 """A result's filters and patterns on the head."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import plotly.graph_objects as go
 
 from sigcca.data.channels import channel_key
 from sigcca.estimators.model import Model
 from sigcca.plots.headmap import head_maps
-from sigcca.plots.view import View
+from sigcca.plots.view import View, evenly
 from sigcca.results.record import ResultData
 
 _MOST_LAGS_SIDE_BY_SIDE = 7
@@ -21,9 +19,8 @@ def mean_pattern(model: Model) -> tuple[list[str], np.ndarray]:
         unit = pattern / np.linalg.norm(pattern, axis=(0, 1)).clip(1e-300)
         for name, values in zip(names, unit, strict=True):
             found.setdefault(channel_key(name), (name, []))[1].append(values)
-    return [name for name, _ in found.values()], np.array(
-        [np.mean(v, 0) for _, v in found.values()]
-    )
+    means = [np.mean(patterns, 0) for _, patterns in found.values()]
+    return [name for name, _ in found.values()], np.array(means)
 
 
 def group_patterns(result: ResultData, view: View) -> go.Figure:
@@ -58,7 +55,7 @@ def _maps(result: ResultData, view: View, kind: str) -> go.Figure:
             shared_scale=False,
             row_height=160,
         )
-    shown = _spread(len(model.lags))
+    shown = evenly(len(model.lags), _MOST_LAGS_SIDE_BY_SIDE)
     values, titles = [], []
     for found in result.methods.values():
         own = getattr(found.model, kind)[view.subject][:, :, view.component]
@@ -73,10 +70,4 @@ def _maps(result: ResultData, view: View, kind: str) -> go.Figure:
         columns=len(shown),
         unit="of the row's peak",
         row_height=160,
-    )
-
-
-def _spread(count: int) -> Sequence[int]:
-    return (
-        np.linspace(0, count - 1, min(count, _MOST_LAGS_SIDE_BY_SIDE)).round().astype(int).tolist()
     )

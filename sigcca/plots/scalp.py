@@ -1,16 +1,17 @@
 """From channel positions to a picture of the scalp, seen from above with the nose up."""
 
 import base64
-import struct
-import zlib
+import io
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from PIL import Image
+from plotly.colors import hex_to_rgb
 
 from sigcca.data.dataset import Position
-from sigcca.plots.theme import DIVERGING, rgb
+from sigcca.plots.theme import DIVERGING
 
 PIXELS = 128
 _HEAD_RADIUS = 0.095
@@ -69,20 +70,10 @@ def as_png(image: np.ndarray) -> str:
     With a palette it is a small fraction of the size of the same heat map in numbers.
     """
     shades = np.nan_to_num(np.rint((image.clip(-1, 1) + 1) / 2 * (_SHADES - 1)) + 1).astype("u1")
-    stops = np.array([rgb(colour) for colour in DIVERGING])
+    stops = np.array([hex_to_rgb(colour) for colour in DIVERGING])
     along = np.r_[0, np.linspace(0, len(stops) - 1, _SHADES)]
     palette = np.column_stack([np.interp(along, range(len(stops)), part) for part in stops.T])
-    # PNG's filter 2: each row is stored as its difference from the row above.
-    rows = np.insert(np.diff(shades, axis=0, prepend=np.uint8(0)), 0, 2, axis=1)
-    chunks = (
-        b"IHDR" + struct.pack(">IIBBBBB", *shades.shape[::-1], 8, 3, 0, 0, 0),
-        b"PLTE" + np.rint(palette).astype("u1").tobytes(),
-        b"tRNS\0",
-        b"IDAT" + zlib.compress(rows.tobytes()),
-        b"IEND",
-    )
-    png = b"\x89PNG\r\n\x1a\n" + b"".join(
-        struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk))
-        for chunk in chunks
-    )
-    return "data:image/png;base64," + base64.b64encode(png).decode()
+    picture, png = Image.fromarray(shades), io.BytesIO()
+    picture.putpalette(np.rint(palette).astype("u1").tobytes())
+    picture.save(png, "PNG", transparency=0)
+    return "data:image/png;base64," + base64.b64encode(png.getvalue()).decode()

@@ -1,13 +1,12 @@
 """A stretch of one subject's EEG under the stimulus."""
 
-from typing import Any
-
 import numpy as np
 import plotly.graph_objects as go
 
 from sigcca._utils import checks
 from sigcca.data.dataset import Dataset
 from sigcca.plots import theme
+from sigcca.plots.view import evenly, line
 
 _MOST_POINTS = 1200
 _MOST_FEATURES = 3
@@ -35,30 +34,23 @@ def subject_signals(
         length = max(2, round(checks.number("duration", duration, 0, above=True) * data.sfreq))
     shown = slice(first, first + length)
 
-    channels = _spread(len(eeg), checks.whole("n_channels", n_channels, 1))
+    channels = evenly(len(eeg), checks.whole("n_channels", n_channels, 1))
     rows = [(names[c], theme.SIGNAL) for c in channels]
     signals = list(_scaled(eeg[channels, shown]))
     if data.stimulus is not None:
         stimulus = data.stimulus[0]
-        features = _spread(len(stimulus), _MOST_FEATURES)
+        features = evenly(len(stimulus), _MOST_FEATURES)
         labels = ["Stimulus"] if len(stimulus) == 1 else [f"Stimulus {f + 1}" for f in features]
         rows = [(label, theme.STIMULUS) for label in labels] + rows
         signals = [_scaled(stimulus[[f], shown])[0] for f in features] + signals
 
-    traces: list[dict[str, Any]] = []
+    traces = []
     for row, ((label, colour), signal) in enumerate(zip(rows, signals, strict=True)):
         points, step = _extremes(signal)
-        traces.append(
-            {
-                "y": (points - row).astype(np.float32),
-                "x0": first / data.sfreq,
-                "dx": step / data.sfreq,
-                "mode": "lines",
-                "name": theme.safe_text(label),
-                "line": {"color": colour, "width": 1.3},
-                "hovertemplate": theme.safe_text(label) + " at %{x:.2f} s<extra></extra>",
-            }
-        )
+        name, y = theme.safe_text(label), (points - row).astype(np.float32)
+        time = {"x0": first / data.sfreq, "dx": step / data.sfreq}
+        hover = name + " at %{x:.2f} s<extra></extra>"
+        traces.append(line(name, None, y, colour, width=1.3, hovertemplate=hover) | time)
     axis = {
         "tickvals": [-row for row in range(len(rows))],
         "ticktext": [trace["name"] for trace in traces],
@@ -66,18 +58,10 @@ def subject_signals(
         "zeroline": False,
         "fixedrange": True,
     }
+    height = 70 + 42 * len(rows)
     return theme.figure(
-        traces,
-        "Time in the trial (s)",
-        yaxis=axis,
-        height=70 + 42 * len(rows),
-        margin={"t": 10},
-        showlegend=False,
+        traces, "Time in the trial (s)", yaxis=axis, height=height, showlegend=False
     )
-
-
-def _spread(count: int, most: int) -> np.ndarray:
-    return np.linspace(0, count - 1, min(count, most)).round().astype(int)
 
 
 def _scaled(signals: np.ndarray) -> np.ndarray:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import plotly.graph_objects as go
+from plotly.colors import hex_to_rgb
 
 
 class Style(NamedTuple):
@@ -47,12 +48,10 @@ _AXIS = {"gridcolor": GRID, "zerolinecolor": GRID, "automargin": True}
 def figure(
     traces: Sequence[dict[str, Any]], x: str | None = None, y: str | None = None, **layout: Any
 ) -> go.Figure:
-    """A figure from plain trace dicts, laid out by `base_layout`."""
-    return go.Figure({"data": list(traces), "layout": base_layout(x, y, **layout)})
+    """A figure from plain trace dicts, with these axis titles.
 
-
-def base_layout(x: str | None = None, y: str | None = None, **layout: Any) -> dict[str, Any]:
-    """The common layout with these axis titles. Dicts in `layout` are merged into its own."""
+    Dicts in `layout` are merged into those of the common layout.
+    """
     base: dict[str, Any] = {
         # In place of Plotly's large default. Streamlit writes its theme into this one.
         "template": {"layout": {"xaxis": _AXIS, "yaxis": _AXIS}},
@@ -68,19 +67,15 @@ def base_layout(x: str | None = None, y: str | None = None, **layout: Any) -> di
     for key, value in layout.items():
         both_dicts = isinstance(value, dict) and isinstance(base.get(key), dict)
         base[key] = base[key] | value if both_dicts else value
-    return base
+    return go.Figure({"data": list(traces), "layout": base})
 
 
 def colour_scale(colours: Sequence[str] = DIVERGING) -> list[tuple[float, str]]:
     return [(index / (len(colours) - 1), colour) for index, colour in enumerate(colours)]
 
 
-def rgb(colour: str) -> tuple[int, ...]:
-    return tuple(bytes.fromhex(colour.removeprefix("#")))
-
-
 def translucent(colour: str, opacity: float) -> str:
-    red, green, blue = rgb(colour)
+    red, green, blue = hex_to_rgb(colour)
     return f"rgba({red},{green},{blue},{opacity:g})"
 
 

@@ -40,17 +40,24 @@ class View:
         return int(np.clip(round(wanted), min(4, n_samples), n_samples))
 
 
-def method_line(key: str, name: str, **trace: Any) -> Trace:
-    style = theme.METHOD_STYLES[key]
-    return {
-        "type": "scatter",
-        "name": name,
-        "mode": "lines+markers",
-        "line": {"color": style.colour, "dash": style.dash, "width": 2},
-        "marker": {"symbol": style.marker, "color": style.colour, "size": 7},
-        "hovertemplate": "%{y:.4f}",
-        **trace,
-    }
+def line(
+    name: str, x: Any, y: Any, colour: str, dash: str = "solid", width: float = 2.5, **trace: Any
+) -> Trace:
+    style = {"color": colour, "dash": dash, "width": width}
+    return {"name": name, "x": x, "y": y, "mode": "lines", "line": style, **trace}
+
+
+def area(x: Any, y: Any, colour: str, opacity: float, **trace: Any) -> Trace:
+    """The inside of an outline, shaded."""
+    shade = theme.translucent(colour, opacity)
+    return {"x": x, "y": y, "mode": "none", "fill": "toself", "fillcolor": shade, **trace}
+
+
+def method_line(key: str, name: str, x: Any = None, y: Any = None, **trace: Any) -> Trace:
+    colour, symbol, dash = theme.METHOD_STYLES[key]
+    marker = {"symbol": symbol, "color": colour, "size": 7}
+    usual = {"mode": "lines+markers", "marker": marker, "hovertemplate": "%{y:.4f}"}
+    return line(name, x, y, colour, dash, 2) | usual | trace
 
 
 def method_bars(found: MethodResult, x: Sequence[Any], values: np.ndarray) -> Trace:
@@ -67,6 +74,11 @@ def method_bars(found: MethodResult, x: Sequence[Any], values: np.ndarray) -> Tr
     }
 
 
+def evenly(count: int, most: int) -> list[int]:
+    """At most `most` of `count` positions, from the first to the last."""
+    return np.linspace(0, count - 1, min(count, most)).round().astype(int).tolist()
+
+
 def spread(values: np.ndarray) -> dict[str, Any]:
     deviation = values.std(axis=0, ddof=1 if len(values) > 1 else 0)
     return {"array": deviation, "color": theme.NEUTRAL, "thickness": 1, "width": 0}
@@ -74,19 +86,15 @@ def spread(values: np.ndarray) -> dict[str, Any]:
 
 def level_line(name: str, level: float, x: Sequence[Any]) -> Trace:
     """A threshold, labelled on the line itself."""
-    return {
-        "type": "scatter",
-        "name": name,
-        "mode": "lines+text",
-        "x": [x[0], x[-1]],
-        "y": [float(level)] * 2,
-        "text": ["", name],
-        "textposition": "top left",
-        "cliponaxis": False,
-        "showlegend": False,
-        "line": {"color": theme.THRESHOLD, "dash": "dash", "width": 1.5},
-        "hovertemplate": "%{y:.4f}",
-    }
+    ends, levels = [x[0], x[-1]], [float(level)] * 2
+    trace = line(name, ends, levels, theme.THRESHOLD, "dash", 1.5, hovertemplate="%{y:.4f}")
+    return labelled(trace, "top left")
+
+
+def labelled(trace: Trace, place: str) -> Trace:
+    """A straight line with its name at its end, and not in the legend."""
+    label = {"text": ["", trace["name"]], "textposition": place, "cliponaxis": False}
+    return trace | label | {"mode": "lines+text", "showlegend": False}
 
 
 def level_ticks(
@@ -94,7 +102,6 @@ def level_ticks(
 ) -> Trace:
     """A threshold of its own on each bar of an offset group."""
     return {
-        "type": "scatter",
         "name": name,
         "mode": "markers",
         "x": list(x),
