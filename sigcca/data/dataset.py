@@ -12,6 +12,7 @@ import numpy as np
 
 from sigcca._utils import checks
 from sigcca.data import arrays
+from sigcca.data.history import SELECT, History
 from sigcca.data.segments import find_stimulus_ids
 from sigcca.errors import DataWarning, InputError
 
@@ -56,6 +57,8 @@ class Dataset:
         What was cut, turned or left out on the way here.
     cautions : tuple of str
         Those of the notes that could change a conclusion.
+    history : History
+        How it was loaded, and what has been done to it since. It is no part of `digest`.
     """
 
     eeg: tuple[tuple[np.ndarray, ...], ...]
@@ -70,6 +73,7 @@ class Dataset:
     simulated: bool = False
     notes: tuple[str, ...] = ()
     cautions: tuple[str, ...] = ()
+    history: History = field(default_factory=History)
     _ids_given: bool = False
     _channels_named: bool = True
     _subjects_named: bool = True
@@ -235,6 +239,8 @@ class Dataset:
         """
         kept = _positions("subjects", subjects, self.n_subjects)
         picked = _positions("trials", trials, self.n_trials)
+        asked = {"subjects": (kept, self.n_subjects), "trials": (picked, self.n_trials)}
+        chosen = {name: own for name, (own, count) in asked.items() if own != list(range(count))}
         return replace(
             self,
             eeg=tuple(tuple(self.eeg[k][t] for t in picked) for k in kept),
@@ -248,6 +254,7 @@ class Dataset:
                 for subject, (names, trials) in self._eog.items()
             },
             _origins=self._origins and tuple(self._origins[t] for t in picked),
+            history=self.history.then(SELECT, **chosen) if chosen else self.history,
         )
 
     def __repr__(self) -> str:
