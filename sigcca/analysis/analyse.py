@@ -7,18 +7,18 @@ import numpy as np
 
 from sigcca._utils.progress import checkpoint
 from sigcca._utils.threads import one_blas_thread
-from sigcca.analysis.fitting import fit_methods, rho_for, runnable
+from sigcca.analysis.fitting import fit_methods, rho_for, runnable, split_trials
 from sigcca.analysis.paper_line import paper_line
 from sigcca.analysis.result import Result
 from sigcca.analysis.rho_path import RhoPath, rho_paths
-from sigcca.data.dataset import Dataset, require_dataset, require_equal_lengths
+from sigcca.data.dataset import Dataset, require_dataset
 from sigcca.estimators.fold import idle_signals
 from sigcca.estimators.search import Search
 from sigcca.methods import METHODS
 from sigcca.preprocessing.selection import select_and_preprocess
 from sigcca.results.record import RAW_CHANNELS, DataInfo, MethodResult
 from sigcca.settings import Settings
-from sigcca.splits import Split, fixed_split
+from sigcca.splits import Split
 from sigcca.stats.correlation import isc
 from sigcca.stats.decoding import Decoder, Decoding
 from sigcca.stats.significance import permutation_test
@@ -62,9 +62,8 @@ def analyse(
     """
     settings = settings or Settings()
     trials = select_and_preprocess(require_dataset("data", data), settings)
-    require_equal_lengths(trials)
 
-    split = fixed_split(trials, settings)
+    trials, split = split_trials(trials, settings)
     train, validation, test = split.of(trials)
     searches = fit_methods(train, validation, settings)
     tested = {key: evaluate(key, path, settings) for key, path in rho_paths(searches, test).items()}

@@ -1,13 +1,22 @@
 """The methods that Settings name, as grids for `fit_fold`."""
 
 from sigcca.data.channels import why_channels_cannot_pool
-from sigcca.data.dataset import Dataset
+from sigcca.data.dataset import Dataset, require_equal_lengths
 from sigcca.errors import InputError
 from sigcca.estimators.fold import fit_fold
 from sigcca.estimators.search import POOLINGS, RHOS, RIDGES, Grid, Search
 from sigcca.methods import METHODS, Method
+from sigcca.preprocessing.missing import with_enough_data, with_untested_named
 from sigcca.settings import Settings
 from sigcca.solver.reuse import Reuse
+from sigcca.splits import Split, fixed_split
+
+
+def split_trials(trials: Dataset, settings: Settings) -> tuple[Dataset, Split]:
+    """The settings' split, and the trials without those subjects whom it leaves too little."""
+    require_equal_lengths(trials)
+    split = fixed_split(trials, settings)
+    return with_untested_named(with_enough_data(trials, split.train), split.test), split
 
 
 def fit_methods(

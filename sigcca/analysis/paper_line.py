@@ -5,6 +5,7 @@ import numpy as np
 from sigcca.data.dataset import Dataset, require_equal_lengths
 from sigcca.estimators.fold import fit_fold
 from sigcca.estimators.search import Grid
+from sigcca.preprocessing.missing import with_enough_of
 from sigcca.settings import Settings
 from sigcca.solver.reuse import Reuse
 from sigcca.splits import random_folds
@@ -25,9 +26,11 @@ def cross_validated_gcca(data: Dataset, settings: Settings, reuse: Reuse | None)
     """Every trial's held-out output: (subjects, trials, 1, samples)."""
     require_equal_lengths(data)
     grids = {"GCCA": Grid((0.0,), shrinkage=settings.shrinkage)}
-    outputs = np.empty((data.n_subjects, data.n_trials, 1, data.trial_lengths[0]))
+    outputs = np.full((data.n_subjects, data.n_trials, 1, data.trial_lengths[0]), np.nan)
     for fold in random_folds(data, np.random.default_rng(settings.seed)):
-        train = data.select(trials=np.setdiff1d(np.arange(data.n_trials), fold).tolist())
-        search = fit_fold(train, None, grids, settings.lags, (0, 0), reuse=reuse)["GCCA"]
-        outputs[:, fold] = search.model(None, 1).transform(data.select(trials=fold.tolist()))
+        rest = np.setdiff1d(np.arange(data.n_trials), fold).tolist()
+        if len(members := with_enough_of(data, rest)) > 1:
+            train, test = (data.select(members, trials) for trials in (rest, fold.tolist()))
+            search = fit_fold(train, None, grids, settings.lags, (0, 0), reuse=reuse)["GCCA"]
+            outputs[np.ix_(np.array(members), fold)] = search.model(None, 1).transform(test)
     return outputs

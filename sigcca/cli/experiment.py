@@ -115,7 +115,7 @@ def _run(data: Dataset, folder: Folder, workers: int | None, scheduler: str | No
     show_table(summary.thresholds_table())
     if summary.contrasts:
         show_table(summary.contrasts_table())
-    for text in filter(None, (SIGNIFICANT_FROM, CAVEAT, summary.convergence_note)):
+    for text in filter(None, (SIGNIFICANT_FROM, CAVEAT, summary.caveats)):
         say(text)
     say(f"Tables and figures are in {folder.path}.\n")
     return summary

@@ -38,7 +38,7 @@ class WeightedProblem(Problem):
         self.coupled = _with_repeats_summed(self.eeg, segments)
 
     def _subject_products(self, subject: int) -> tuple[np.ndarray, Moments]:
-        _weight_by_noise(self.eeg, self.eeg.rows[subject])
+        _weight_by_noise(self.eeg, subject)
         return super()._subject_products(subject)
 
     def _gram(self, subject: int) -> np.ndarray:
@@ -97,8 +97,9 @@ class AutoPoolingSearch(Search):
         ]
 
 
-def _weight_by_noise(eeg: Lagged, rows: slice) -> None:
+def _weight_by_noise(eeg: Lagged, subject: int) -> None:
     """Weight each moment of one subject, in place, by the inverse of its whitened power."""
+    rows, present = eeg.rows[subject], eeg.present[subject]
     blocks = eeg.blocks(rows)
     matrix = np.sum([block @ block.T for block in blocks], axis=0, dtype=float)
     if not matrix.any():
@@ -107,13 +108,13 @@ def _weight_by_noise(eeg: Lagged, rows: slice) -> None:
     white = whitener(matrix, loaded=True).astype(eeg.dtype)
     window = np.ones(max(len(eeg.lags), -(-_FEWEST_VALUES_A_MOMENT // len(matrix))))
     trials, powers = eeg.trials(rows), []
-    for trial in trials:
+    for trial, own in zip(trials, np.split(present, np.cumsum(eeg.lengths)[:-1]), strict=True):
         whitened, moment = white @ trial, window[: trial.shape[1]]
         power = np.convolve(np.einsum("ct,ct->t", whitened, whitened), moment, "same")
-        powers.append(power / np.convolve(np.ones(len(power)), moment, "same"))
-    usual = np.concatenate(powers).mean()
+        powers.append(power / np.convolve(own, moment, "same").clip(1))
+    usual = np.concatenate(powers)[present].mean()
     weights = [usual / power.clip(usual / _LARGEST_WEIGHT) for power in powers]
-    mean = np.concatenate(weights).mean()
+    mean = np.concatenate(weights)[present].mean()
     for trial, weight in zip(trials, weights, strict=True):
         trial *= np.sqrt(weight / mean).astype(eeg.dtype)
 

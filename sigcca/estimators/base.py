@@ -13,7 +13,7 @@ from sigcca.errors import DataWarning, InputError
 from sigcca.estimators.fold import fit_fold, idle_signals
 from sigcca.estimators.model import Model
 from sigcca.estimators.search import Grid, Search
-from sigcca.stats.correlation import isc
+from sigcca.stats.correlation import mean_isc
 
 
 @dataclass(eq=False, repr=False)
@@ -76,7 +76,7 @@ class Estimator:
         Returns
         -------
         ndarray, shape (subjects, trials, components, samples)
-            XₖWₖ, in arbitrary units.
+            XₖWₖ, in arbitrary units. NaN where a subject has no data.
         """
         return self._fitted.transform(data)
 
@@ -108,9 +108,9 @@ class Estimator:
         Returns
         -------
         float
-            The first component's ISC, averaged over the trials.
+            The first component's ISC, averaged over the trials by the data that each holds.
         """
-        return float(isc(self.transform(data))[:, 0].mean())
+        return float(mean_isc(self.transform(data))[0])
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         """Get the constructor's arguments.

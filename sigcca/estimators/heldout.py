@@ -6,11 +6,12 @@ import numpy as np
 
 from sigcca._utils.threads import parallel
 from sigcca.data.dataset import Dataset
+from sigcca.errors import InputError
 from sigcca.estimators.matching import Layout, require_scorable
 from sigcca.estimators.model import Model, by_trial
 from sigcca.solver.lagged import Lagged
 from sigcca.solver.problem import Problem
-from sigcca.stats.correlation import isc_of_units, unit_signals
+from sigcca.stats.correlation import isc_of_units, pair_samples, unit_signals, weighted_mean
 
 _MOST_OUTPUT_VALUES = 20_000_000
 
@@ -20,6 +21,14 @@ class HeldOut:
         require_scorable(data, train.sfreq, problem.eeg.lags)
         self.data = data
         self._eeg = Lagged(_as_trained(data, train).eeg, problem.eeg.lags, problem.dtype)
+        self._cuts = np.cumsum(self._eeg.lengths)[:-1]
+        trials = np.split(self._eeg.present, self._cuts, axis=1)
+        self._pair_samples = np.array([pair_samples(present).sum() / 2 for present in trials])
+        if not self._pair_samples.any():
+            raise InputError(
+                f"No two subjects have data at the same time in the held-out trials (the first is "
+                f"{data.trial_names[0]}). Choose another fold, or hold out a larger share."
+            )
 
     @property
     def nbytes(self) -> int:
@@ -28,23 +37,22 @@ class HeldOut:
     @property
     def standard_error(self) -> float:
         """Of a mean ISC near zero, were all pairs and samples independent."""
-        count = self.data.n_subjects
-        return (count * (count - 1) / 2 * self._eeg.n_samples) ** -0.5
+        return float(self._pair_samples.sum() ** -0.5)
 
     def outputs(self, model: Model) -> np.ndarray:
         """(subjects, trials, components, samples)."""
         return by_trial(self._eeg.times_by_view(model.filter_rows), self.data.n_trials)
 
     def isc(self, filters: np.ndarray) -> np.ndarray:
-        """(n, EEG width) -> (n, trials)."""
+        """The mean over trials for each row: (n, EEG width) -> (n,)."""
         step = max(1, _MOST_OUTPUT_VALUES // (self.data.n_subjects * self._eeg.n_samples))
-        cuts, scores = np.cumsum(self._eeg.lengths)[:-1], []
+        scores = []
         for first in range(0, len(filters), step):
             outputs = self._eeg.times_by_view(filters[first : first + step])
-            trials = np.split(outputs, cuts, axis=2)
+            trials = np.split(outputs, self._cuts, axis=2)
             each = parallel(lambda z: isc_of_units(unit_signals(z)), trials, 100 * outputs.size)
             scores.append(np.transpose(each))
-        return np.vstack(scores)
+        return weighted_mean(np.vstack(scores), self._pair_samples / self._eeg.lengths, axis=1)
 
 
 def _as_trained(data: Dataset, train: Dataset) -> Dataset:

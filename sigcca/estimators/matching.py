@@ -8,7 +8,6 @@ import numpy as np
 from sigcca.data.channels import channel_key
 from sigcca.data.dataset import Dataset, require_dataset
 from sigcca.errors import DataWarning, InputError
-from sigcca.preprocessing.trials import broken_trials
 from sigcca.solver.lagged import checked_lags
 
 _MOST_NAMED = 8
@@ -78,5 +77,3 @@ def require_scorable(data: Dataset, sfreq: float, lags: range) -> None:
             "Preprocess both alike."
         )
     checked_lags("EEG lags", (lags[0] / sfreq, lags[-1] / sfreq), sfreq, min(data.trial_lengths))
-    if broken := broken_trials(data):
-        raise InputError(f"{next(iter(broken.values()))}. Leave it out, as preprocess does.")

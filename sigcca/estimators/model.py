@@ -8,6 +8,7 @@ from sigcca._utils.threads import one_blas_thread
 from sigcca.data.dataset import Dataset, require_equal_lengths
 from sigcca.errors import InputError
 from sigcca.estimators.matching import Layout, require_scorable
+from sigcca.preprocessing.missing import settle_channels, warn_of_new_notes
 from sigcca.solver.lagged import Lagged
 from sigcca.solver.path import Solution
 from sigcca.solver.problem import Problem
@@ -92,14 +93,14 @@ class Model:
 
     @one_blas_thread()
     def transform(self, data: Dataset) -> np.ndarray:
-        """Each subject's components: (subjects, trials, components, samples)."""
+        """Each subject's components: (subjects, trials, components, samples), NaN in its gaps."""
         require_scorable(data, self.sfreq, self.lags)
         require_equal_lengths(data)
-        outputs = []
+        data, outputs = warn_of_new_notes(settle_channels(data), data), []
         for view, filters in zip(data.eeg, self._matched_filters(data), strict=True):
             values = len(view) * view[0].size
             dtype = float if values <= _MOST_VALUES_IN_FLOAT64 else np.float32
-            outputs.append(Lagged([view], self.lags, dtype).times(_fold(filters)))
+            outputs.append(Lagged([view], self.lags, dtype).times_by_view(_fold(filters))[0])
         return by_trial(np.array(outputs, float), data.n_trials)
 
     def shared_signal(self, data: Dataset) -> np.ndarray:
@@ -108,6 +109,8 @@ class Model:
 
     def shared_signal_of(self, outputs: np.ndarray, data: Dataset) -> np.ndarray:
         total = outputs.sum(axis=0)
+        if np.isnan(total).any():
+            total = np.where(np.isnan(outputs).all(axis=0), np.nan, np.nansum(outputs, axis=0))
         if self.stimulus_filter is not None:
             if data.stimulus is None or len(data.stimulus[0]) != len(self.stimulus_filter):
                 raise InputError(

@@ -150,7 +150,7 @@ class Search:
     def curve(self, trials: HeldOut) -> np.ndarray:
         """The first component's mean ISC on these trials at each ρ of the grid."""
         filters = [self._first(self._at(rho)).filters for rho in self.grid.rhos]
-        return trials.isc(np.vstack(filters)).mean(axis=1)
+        return trials.isc(np.vstack(filters))
 
     def validation_curve(self) -> np.ndarray:
         """The best validation ISC at each ρ of the grid; NaN where that is only roughly solved."""
@@ -211,7 +211,7 @@ class Search:
         return replace(self._variant, ridge=ridge, stimulus=rho > 0 or not apart)
 
     def _score(self, solutions: list[Solution]) -> list[Candidate]:
-        scores = self.validation.isc(np.vstack([s.filters for s in solutions])).mean(axis=1)
+        scores = self.validation.isc(np.vstack([s.filters for s in solutions]))
         return list(map(Candidate, solutions, scores.tolist()))
 
     def _first(self, candidates: list[Candidate]) -> Solution:

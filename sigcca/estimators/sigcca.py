@@ -11,7 +11,7 @@ from sigcca.data.dataset import Dataset, require_dataset
 from sigcca.errors import InputError
 from sigcca.estimators.base import Estimator
 from sigcca.estimators.search import POOLINGS, RHOS, RIDGES, Grid
-from sigcca.preprocessing.trials import without_broken_trials
+from sigcca.preprocessing.missing import settle_channels, warn_of_new_notes, with_enough_of
 from sigcca.settings import LARGEST_RHO
 
 
@@ -90,7 +90,7 @@ class SIGCCA(Estimator):
             self.shrinkage,
             self.shared_filter,
         )
-        self._fit(without_broken_trials(require_dataset("train", train)), None, grid)
+        self._fit(_trainable(train), None, grid)
         return self
 
 
@@ -188,11 +188,27 @@ class SIGCCACV(Estimator):
             self.shared_filter,
             auto_pooling=np.array_equal(self.pooling, "auto"),
         )
-        validation = without_broken_trials(require_dataset("validation", validation))
-        search = self._fit(without_broken_trials(train), validation, grid)
+        validation = _settled("validation", validation)
+        search = self._fit(_trainable(train), validation, grid)
         scores = zip(rhos, search.validation_curve().tolist(), strict=True)
         self._curve = {rho: score for rho, score in scores if not np.isnan(score)}
         return self
+
+
+def _settled(name: str, data: Dataset) -> Dataset:
+    return warn_of_new_notes(settle_channels(require_dataset(name, data)), data)
+
+
+def _trainable(train: Dataset) -> Dataset:
+    """An estimator has one filter for each subject it is given, so it cannot leave one out."""
+    train = _settled("train", train)
+    if len(enough := with_enough_of(train)) < train.n_subjects:
+        names = ", ".join(name for k, name in enumerate(train.subjects) if k not in enough)
+        raise InputError(
+            f"The training trials hold too little data of {names} to fit a filter. Select the "
+            "other subjects, or use `analyse`, which does so."
+        )
+    return train
 
 
 def _grid(

@@ -114,7 +114,7 @@ class Folder:
         import pandas as pd
 
         results, line = (
-            pd.read_csv(io.StringIO(text), keep_default_na=False) if text else None
+            pd.read_csv(io.StringIO(text), dtype={"members": str}) if text else None
             for text in (self.results_csv(), self.finished().get(LINE))
         )
         return results, line

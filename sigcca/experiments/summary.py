@@ -11,6 +11,7 @@ from sigcca.experiments.mixed_model import Contrast, contrast
 from sigcca.experiments.plan import Plan
 from sigcca.methods import METHODS
 from sigcca.results.verdict import p_text
+from sigcca.stats.correlation import weighted_mean, weighted_spread
 from sigcca.stats.significance import LEVEL
 
 SIGNIFICANT_FROM = (
@@ -18,6 +19,7 @@ SIGNIFICANT_FROM = (
     "one beside the paper's figures. By the p-value of the mean, the median split must have "
     "p < 0.05. Either must also hold at every larger amount."
 )
+_SPLIT = ["level", "draw", "fold"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +32,8 @@ class Summary:
     splits: pd.DataFrame
     curves: pd.DataFrame
     n_finished: int
+    n_unscored: int = 0
+    n_short_of_subjects: int = 0
 
     @classmethod
     def of(cls, folder: Folder) -> "Summary | None":
@@ -37,10 +41,18 @@ class Summary:
         trials, line = folder.tables()
         if trials is None:
             return None
-        splits = trials.groupby(["method", "level", "draw", "fold"], as_index=False)[
-            ["isc", "p_value", "threshold", "converged"]
-        ].mean()
-        curves = trials.groupby(["method", "level"])["isc"].agg(mean="mean", sd="std").fillna(0)
+        trials["weight"] = trials.get("weight", 1.0)
+        drawn = trials.groupby(_SPLIT).agg(weight=("weight", "sum"), members=("members", "first"))
+        sizes = drawn["members"].str.split().str.len()
+        lost = drawn["weight"] == 0
+        smaller = ~lost & (sizes < len(folder.plan.subjects)) & (folder.plan.kind == "training")
+        if (trials := trials[trials["weight"] > 0].astype({"converged": float})).empty:
+            return None
+        by_split = trials.groupby(["method", *_SPLIT])
+        splits = by_split[["p_value", "threshold", "converged"]].mean()
+        splits.insert(0, "isc", by_split.apply(_weighted)["mean"])
+        splits = splits.reset_index()
+        curves = trials.groupby(["method", "level"]).apply(_weighted)
         by_level = splits.groupby(["method", "level"])
         curves["median_p"] = by_level["p_value"].median()
         curves["threshold"] = by_level["threshold"].mean()
@@ -49,16 +61,23 @@ class Summary:
         curves["amount"] = curves["level"].map(folder.plan.amount)
         lines = {} if line is None else dict(zip(line["level"], line["paper_line"], strict=True))
         curves["paper_line"] = [lines.get(level, np.nan) for level in curves["level"]]
-        return cls(folder.plan, splits, curves, n_finished)
+        return cls(folder.plan, splits, curves, n_finished, int(lost.sum()), int(smaller.sum()))
 
     @property
     def complete(self) -> bool:
         return self.n_finished == len(self.plan.tasks)
 
     @property
-    def convergence_note(self) -> str:
-        count = int((self.splits["converged"] < 1).sum())
-        return f"The solver did not converge in {count} of {len(self.splits)} fits." * bool(count)
+    def caveats(self) -> str:
+        stuck = int((self.splits["converged"] < 1).sum())
+        counted = {
+            f"The solver did not converge in {{}} of {len(self.splits)} fits.": stuck,
+            "{} split(s) fell into the subjects' gaps, and are left out.": self.n_unscored,
+            "{} split(s) lack a subject who has too little of their training trials.": (
+                self.n_short_of_subjects
+            ),
+        }
+        return " ".join(sentence.format(count) for sentence, count in counted.items() if count)
 
     def curve(self, method: str) -> pd.DataFrame:
         return self.curves[self.curves["method"] == method]
@@ -121,6 +140,13 @@ class Summary:
         return pd.DataFrame(
             rows, columns=["Comparison", "Difference in ISC", "95% interval", "p-value"]
         )
+
+
+def _weighted(trials: pd.DataFrame) -> pd.Series:
+    columns = trials["isc"].to_numpy(), trials["weight"].to_numpy()
+    return pd.Series(
+        {"mean": weighted_mean(*columns), "sd": weighted_spread(*columns)}, dtype=float
+    )
 
 
 def _holds_from(amounts: pd.Series, holds: pd.Series) -> float | None:

@@ -9,14 +9,16 @@ from sigcca.analysis.fitting import fit_methods, rho_for
 from sigcca.analysis.paper_line import cross_validated_gcca, line_of
 from sigcca.data.dataset import Dataset
 from sigcca.experiments.plan import LINE, Plan, Task
+from sigcca.preprocessing.missing import has_gaps, has_pairs, with_enough_of
 from sigcca.solver.reuse import Reuse
 from sigcca.splits import random_fold_split, random_group, random_split
-from sigcca.stats.correlation import isc
+from sigcca.stats.correlation import isc, trial_weights
 from sigcca.stats.significance import permutation_test
 
 Row = dict[str, Any]
 
 _GROUPS_A_LINE = 10
+_FOUND = ("rho", "pooling", "ridge", "converged", "p_value", "threshold", "null")
 
 
 @one_blas_thread()
@@ -30,31 +32,41 @@ def run_task(data: Dataset, plan: Plan, task: Task, reuse: Reuse) -> list[Row]:
         split = random_fold_split(data, task.fold, settings.seed)
     else:
         split = random_split(data, task.level, task.draw, settings.seed)
-    train, validation, test = split.of(data, members)
-    searches, rows = fit_methods(train, validation, settings, reuse), []
+    enough = tuple(members[k] for k in with_enough_of(data.select(members), split.train))
+    gappy = any(map(has_gaps, data.eeg))
+
+    def rows(key: str, found: Row, scores: np.ndarray, weights: np.ndarray) -> list[Row]:
+        common = {
+            "amount": plan.amount(task.level),
+            **task._asdict(),
+            "members": " ".join(map(str, enough)),
+            "method": key,
+            **dict.fromkeys(_FOUND),
+            **found,
+        }
+        return [
+            {**common, "trial": trial, "isc": score, **({"weight": weight} if gappy else {})}
+            for trial, score, weight in zip(
+                split.test, scores.tolist(), weights.tolist(), strict=True
+            )
+        ]
+
+    # A group that lost a member would stand for a size that it does not have.
+    too_few = len(enough) < (len(members) if plan.kind == "group" else 2)
+    if too_few or not all(map(has_pairs, parts := split.of(data, enough))):
+        nothing = np.full(len(split.test), np.nan), np.zeros(len(split.test))
+        return [row for key in settings.methods for row in rows(key, {}, *nothing)]
+    train, validation, test = parts
+    searches, every = fit_methods(train, validation, settings, reuse), []
     held_out = next(iter(searches.values())).held_out(test)
     for key, search in searches.items():
         model = search.model(rho_for(key, settings, data), settings.n_components)
         z = held_out.outputs(model)
         tested = permutation_test(z, settings.n_permutations, settings.seed, test.stimulus_ids)
-        common = {
-            "amount": plan.amount(task.level),
-            **task._asdict(),
-            "members": " ".join(map(str, members)),
-            "method": key,
-            "rho": model.rho,
-            "pooling": model.pooling,
-            "ridge": model.ridge,
-            "converged": model.converged,
-            "p_value": tested.p_value[0].item(),
-            "threshold": tested.threshold[0].item(),
-            "null": tested.method,
-        }
-        rows += [
-            {**common, "trial": trial, "isc": value}
-            for trial, value in zip(split.test, isc(z)[:, 0].tolist(), strict=True)
-        ]
-    return rows
+        chosen = (model.rho, model.pooling, model.ridge, model.converged)
+        values = (*chosen, tested.p_value[0].item(), tested.threshold[0].item(), tested.method)
+        every += rows(key, dict(zip(_FOUND, values, strict=True)), isc(z)[:, 0], trial_weights(z))
+    return every
 
 
 def _lines(data: Dataset, plan: Plan, reuse: Reuse) -> list[Row]:
@@ -68,6 +80,7 @@ def _lines(data: Dataset, plan: Plan, reuse: Reuse) -> list[Row]:
     for size in plan.levels:
         count = min(_GROUPS_A_LINE, plan.draws_at(size))
         groups = (random_group(data.n_subjects, size, draw, settings.seed) for draw in range(count))
-        lines = [line_of(outputs[list(members)], data, settings) for members in groups]
-        rows.append({"level": size, "paper_line": float(np.mean(lines))})
+        each = (outputs[list(members)] for members in groups)
+        lines = [line_of(z, data, settings) for z in each if trial_weights(z).any()]
+        rows.append({"level": size, "paper_line": float(np.mean(lines or np.nan))})
     return rows

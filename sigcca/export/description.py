@@ -109,6 +109,13 @@ def _test(result: Result) -> list[str]:
         f"trials; its mean was tested against {result.settings.n_permutations:,} {null}, drawn "
         f"independently for each subject{corrected}."
     ]
+    if share := np.isnan(lead(result).outputs).mean():
+        sentences.append(
+            f"{share:.1%} of the subjects' test samples were missing. Gaps were bridged for "
+            "filtering and then left out with a margin, for that subject alone. Each pair was "
+            "correlated over the samples that both had and weighted by their number, and gaps "
+            "moved with their subject in the null."
+        )
     if result.decoding:
         sentences.append(
             "The stimulus was also decoded by a backward ridge model (0–250 ms), with its ridge "

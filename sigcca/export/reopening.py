@@ -19,6 +19,7 @@ from sigcca.methods import METHODS
 from sigcca.results.record import RAW_CHANNELS, DataInfo, MethodResult, RhoCurve
 from sigcca.settings import Settings
 from sigcca.splits import Split
+from sigcca.stats.correlation import trial_weights, weighted_mean
 from sigcca.stats.decoding import Decoding, Reconstruction
 from sigcca.stats.significance import Significance
 
@@ -101,7 +102,7 @@ class _Reader:
             methods=methods,
             skipped={METHODS[key].key: str(why) for key, why in manifest["skipped"].items()},
             stimulus=manifest["stimulus"]
-            and self._array(manifest["stimulus"], n_trials, None, self._n_samples),
+            and self._array(manifest["stimulus"], n_trials, None, self._n_samples, gaps=True),
             paper_line=None if line is None else checks.number("paper_line", line),
             decoding=decoding
             and {
@@ -115,18 +116,19 @@ class _Reader:
 
     def _method(self, key: str, found: dict[str, Any]) -> MethodResult:
         q, trials = self._settings.n_components, len(self._split.test)
-        trial_isc, curve = _shaped("trial_isc", found["trial_isc"], (trials, q)), found["curve"]
+        shape, curve = (trials, q, self._n_samples), found["curve"]
+        outputs = self._array(found["outputs"], len(self._about.subjects), *shape, gaps=True)
+        trial_isc = _shaped("trial_isc", found["trial_isc"], (trials, q), gaps=True)
+        mean = weighted_mean(trial_isc, trial_weights(outputs)[:, None])
         levels = ("p_value", "threshold", "corrected_threshold", "trial_threshold")
         return MethodResult(
             key=METHODS[key].key,
             model=self._model(found),
-            outputs=self._array(
-                found["outputs"], len(self._about.subjects), trials, q, self._n_samples
-            ),
-            shared=self._array(found["shared"], trials, q, self._n_samples),
+            outputs=outputs,
+            shared=self._array(found["shared"], *shape, gaps=True),
             trial_isc=trial_isc,
             significance=Significance(
-                isc=trial_isc.mean(axis=0),
+                isc=_shaped("trial_isc", mean, (q,)),
                 null=self._array(found["null"], None, q),
                 method=str(found["null_method"]),
                 **{name: _shaped(name, found[name], (q,)) for name in levels},
@@ -173,15 +175,17 @@ class _Reader:
         )
 
     def _decoded(self, found: dict[str, Any]) -> Reconstruction:
-        correlations = _shaped("correlations", found["correlations"], (None, len(self._split.test)))
+        shape, samples = (None, len(self._split.test)), found.get("samples")
+        correlations = _shaped("correlations", found["correlations"], shape, gaps=bool(samples))
         return Reconstruction(
             correlations,
             float(found["p_value"]),
             float(found["threshold"]),
             str(found["null_method"]),
+            samples and _shaped("samples", samples, correlations.shape),
         )
 
-    def _array(self, name: str, *shape: int | None) -> np.ndarray:
+    def _array(self, name: str, *shape: int | None, gaps: bool = False) -> np.ndarray:
         file = io.BytesIO(self._archive.read(name))
         # NumPy allocates what the header claims before it reads.
         np.lib.format.read_magic(file)
@@ -189,15 +193,18 @@ class _Reader:
         if dtype.kind != "f" or math.prod(claimed) * dtype.itemsize > len(file.getbuffer()):
             raise ValueError(f"{name} is no whole array of numbers")
         file.seek(0)
-        return _shaped(name, np.load(file, allow_pickle=False), shape)
+        return _shaped(name, np.load(file, allow_pickle=False), shape, gaps)
 
 
-def _shaped(name: str, values: Any, shape: tuple[int | None, ...]) -> np.ndarray:
+def _shaped(
+    name: str, values: Any, shape: tuple[int | None, ...], gaps: bool = False
+) -> np.ndarray:
     array = values if isinstance(values, np.ndarray) else np.array(values, float)
     fits = array.ndim == len(shape) and all(
         n in (None, m) for n, m in zip(shape, array.shape, strict=True)
     )
-    if not fits or not array.size or not np.isfinite(array).all():
+    known = array[~np.isnan(array)] if gaps else array
+    if not fits or not known.size or not np.isfinite(known).all():
         raise ValueError(f"{name} has the wrong shape or values")
     return array
 

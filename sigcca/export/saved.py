@@ -106,6 +106,7 @@ def _decoded(found: Reconstruction | None) -> dict[str, Any] | None:
         return None
     return {
         "correlations": found.correlations,
+        "samples": found.samples,
         "p_value": found.p_value,
         "threshold": found.threshold,
         "null_method": found.null,
@@ -113,4 +114,7 @@ def _decoded(found: Reconstruction | None) -> dict[str, Any] | None:
 
 
 def _plain(value: Any) -> Any:
-    return value.tolist() if isinstance(value, np.ndarray | np.generic) else dict(value)
+    if not isinstance(value, np.ndarray | np.generic):
+        return dict(value)
+    # JSON has no NaN.
+    return np.where(np.isnan(value), np.array(None), value).tolist()

@@ -72,7 +72,8 @@ def components_as_epochs(result: Result, method: str | None = None) -> dict[str,
     -------
     dict
         For each subject's name, `mne.Epochs` of shape (test trials, components, samples), in
-        arbitrary units. An event's id is the number of its stimulus segment, from 1.
+        arbitrary units. An event's id is the number of its stimulus segment, from 1. What the
+        subject lacks is NaN.
     """
     import mne
 

@@ -13,6 +13,7 @@ from sigcca.plots.view import (
     View,
     level_line,
     level_ticks,
+    line,
     method_bars,
     method_line,
 )
@@ -108,7 +109,10 @@ def _rho_mark(found: MethodResult, by_hand: bool, first: bool) -> Trace:
 
 def by_component(result: ResultData, view: View) -> go.Figure:
     x = [str(q + 1) for q in range(result.settings.n_components)]
-    traces = [method_bars(found, x, found.trial_isc) for found in result.methods.values()]
+    traces = [
+        method_bars(found, x, found.trial_isc, found.trial_weights[:, None])
+        for found in result.methods.values()
+    ]
     for index, found in enumerate(result.methods.values()):
         test, first = found.significance, index == 0
         traces.append(level_ticks("5% threshold", found.key, x, test.threshold, first))
@@ -142,7 +146,14 @@ def by_trial(result: ResultData, view: View) -> go.Figure:
         traces.append(level_line(PAPER_LINE, result.paper_line, ends))
     else:
         name = f"5% threshold of one trial ({first.method.label})"
-        traces.append(level_line(name, first.significance.trial_threshold[view.component], ends))
+        level, shares = first.significance.trial_threshold[view.component], first.trial_weights
+        if shares.min() < 1:
+            # The threshold is that of a trial with the mean share of data.
+            levels = level * np.sqrt(shares.mean() / np.where(shares > 0, shares, np.nan))
+            steps = np.repeat(x, 2) + np.tile([-0.5, 0.5], len(x)), levels.clip(max=1).repeat(2)
+            traces.append(line(name, *steps, theme.THRESHOLD, "dash", 1.5))
+        else:
+            traces.append(level_line(name, level, ends))
     return theme.figure(traces, "Test trial", HELD_OUT, xaxis={"dtick": 1 + len(x) // 12})
 
 
@@ -163,7 +174,12 @@ def over_time(result: ResultData, view: View) -> go.Figure:
         first.outputs[:, :, view.component], size, result.settings.seed
     )
     name = f"5% threshold of one window ({first.method.label})"
-    traces.append(level_line(name, level, [0, n_samples / sfreq]))
+    shares = correlation.sliding_weights(first.outputs[:, view.trial, 0], size, step)
+    if shares.min() < 1:
+        levels = level / np.sqrt(np.where(shares > 0, shares, np.nan))
+        traces.append(line(name, times, levels.clip(max=1), theme.THRESHOLD, "dash", 1.5))
+    else:
+        traces.append(level_line(name, level, [0, n_samples / sfreq]))
     return theme.figure(
         traces, f"Middle of a {size / sfreq:.3g} s window (s into the trial)", HELD_OUT
     )
@@ -172,7 +188,7 @@ def over_time(result: ResultData, view: View) -> go.Figure:
 def by_subject(result: ResultData, view: View) -> go.Figure:
     names = list(map(theme.safe_text, result.about.subjects))
     traces = [
-        method_bars(found, names, correlation.subject_isc(found.outputs[:, :, view.component]))
+        method_bars(found, names, *correlation.subject_isc(found.outputs[:, :, view.component]))
         for found in result.methods.values()
     ]
     return theme.figure(
@@ -186,8 +202,7 @@ def pairs(result: ResultData, view: View) -> go.Figure:
     traces, layout, titles = [], {}, []
     count = len(result.methods)
     for index, found in enumerate(result.methods.values()):
-        matrix = correlation.pair_correlations(found.outputs[:, :, view.component]).mean(axis=0)
-        np.fill_diagonal(matrix, np.nan)
+        matrix = correlation.pair_correlations(found.outputs[:, :, view.component])
         axis = str(index + 1) if index else ""
         traces.append(
             {

@@ -9,6 +9,7 @@ import numpy as np
 from sigcca.plots import theme
 from sigcca.results.record import MethodResult, ResultData
 from sigcca.results.verdict import lead
+from sigcca.stats.correlation import weighted_mean, weighted_spread
 
 Trace = dict[str, Any]
 
@@ -60,16 +61,18 @@ def method_line(key: str, name: str, x: Any = None, y: Any = None, **trace: Any)
     return line(name, x, y, colour, dash, 2) | usual | trace
 
 
-def method_bars(found: MethodResult, x: Sequence[Any], values: np.ndarray) -> Trace:
-    """The mean and standard deviation of `values` (trials, len(x))."""
+def method_bars(
+    found: MethodResult, x: Sequence[Any], values: np.ndarray, weights: np.ndarray
+) -> Trace:
+    """The weighted mean and standard deviation of `values` (trials, len(x))."""
     return {
         "type": "bar",
         "name": found.method.label,
         "x": list(x),
-        "y": values.mean(axis=0),
+        "y": weighted_mean(values, weights),
         "offsetgroup": found.key,
         "marker": {"color": theme.METHOD_STYLES[found.key].colour},
-        "error_y": spread(values),
+        "error_y": spread(values, weights),
         "hovertemplate": "%{x}: %{y:.4f}",
     }
 
@@ -79,8 +82,8 @@ def evenly(count: int, most: int) -> list[int]:
     return np.linspace(0, count - 1, min(count, most)).round().astype(int).tolist()
 
 
-def spread(values: np.ndarray) -> dict[str, Any]:
-    deviation = values.std(axis=0, ddof=1 if len(values) > 1 else 0)
+def spread(values: np.ndarray, weights: np.ndarray) -> dict[str, Any]:
+    deviation = weighted_spread(values, weights)
     return {"array": deviation, "color": theme.NEUTRAL, "thickness": 1, "width": 0}
 
 

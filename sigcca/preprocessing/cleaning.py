@@ -85,7 +85,8 @@ def with_eog_set_apart(data: Dataset, choice: bool | Sequence[str]) -> Dataset:
 
 def without_eog(data: Dataset) -> Dataset:
     """The EEG less its least-squares fit to the EOG. Where the EOG is missing, so is the result."""
-    eeg, done, lacking = list(data.eeg), {}, []
+    eeg, lacking = list(data.eeg), []
+    done: dict[str, list[str]] = {}
     for k, subject in enumerate(data.subjects):
         own = data._eog.get(subject)
         if own and (cleaned := _regressed(eeg[k], own.trials)):

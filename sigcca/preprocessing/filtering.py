@@ -8,11 +8,15 @@ import numpy as np
 
 from sigcca._utils import checks
 from sigcca.errors import InputError
+from sigcca.preprocessing.gaps import bridge, join_trends, missing_after_filtering
+from sigcca.preprocessing.hum import remove_strong_hum
 
 Band = tuple[float, float]
 
 FILTER_ORDER = 4
 _PADDING_PERIODS = 3
+# Beside a gap, this much of the band's longest period is given up.
+_MARGIN_PERIODS = 0.25
 _VALUES_AT_ONCE = 4_000_000
 
 
@@ -33,10 +37,14 @@ def check_band_and_rate(band: Any, sfreq: float, new_sfreq: Any) -> tuple[Band |
     return (low, high), rate
 
 
+def highest_kept(band: Band | None, rate: float) -> float:
+    return rate / 2 if band is None else min(band[1], rate / 2)
+
+
 def reduce_signal(signal: np.ndarray, sfreq: float, band: Band | None, rate: float) -> np.ndarray:
     """Band-pass, then resample to `rate`, as float32.
 
-    NaN and inf are bridged before filtering and come back as NaN at their own times only.
+    NaN and inf are bridged before filtering and come back as NaN, with a margin for the filter.
     Constant rows come back as exact zeros when the band removes the mean.
     """
     step = max(1, _VALUES_AT_ONCE // signal.shape[1])
@@ -52,10 +60,10 @@ def _reduce_rows(rows: np.ndarray, sfreq: float, band: Band | None, rate: float)
 
     rows = np.array(rows, dtype=float)
     missing = ~np.isfinite(rows)
-    for row in np.flatnonzero(missing.any(axis=1)):
-        known = np.flatnonzero(~missing[row])
-        times = np.arange(rows.shape[1])
-        rows[row] = np.interp(times, known, rows[row, known]) if known.size else 0
+    bridge(rows, missing)
+    remove_strong_hum(rows, missing, sfreq, highest_kept(band, rate))
+    if band is not None and band[0]:
+        join_trends(rows, missing, sfreq / band[0])
     offset = rows[:, :1].copy()
     rows -= offset
     if band is not None and (sections := _sections(band, sfreq)) is not None:
@@ -67,8 +75,13 @@ def _reduce_rows(rows: np.ndarray, sfreq: float, band: Band | None, rate: float)
         rows = resample_poly(rows, ratio.numerator, ratio.denominator, axis=1, padtype=padtype)
     if band is None or band[0] == 0:
         rows += offset
-    bad_rows, bad_times = np.nonzero(missing)
-    rows[bad_rows, np.minimum((bad_times * rate / sfreq).astype(int), rows.shape[1] - 1)] = np.nan
+    reach = max(rate != sfreq, _MARGIN_PERIODS * rate / (band[0] or band[1]) if band else 0)
+    marked, like = np.zeros(0, bool), None
+    for row in np.flatnonzero(missing.any(axis=1)):
+        if like is None or not np.array_equal(missing[row], like):
+            like = missing[row]
+            marked = missing_after_filtering(like, rate / sfreq, rows.shape[1], reach)
+        rows[row, marked] = np.nan
     return rows.astype(np.float32)
 
 

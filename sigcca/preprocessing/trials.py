@@ -1,6 +1,5 @@
 """preprocess: band-pass, resample and cut a Dataset into trials."""
 
-import warnings
 from collections.abc import Hashable
 from dataclasses import replace
 from typing import NamedTuple
@@ -12,11 +11,11 @@ from sigcca.data import arrays
 from sigcca.data.dataset import Dataset, require_dataset
 from sigcca.data.history import PREPROCESS
 from sigcca.data.segments import find_stimulus_ids, renumber
-from sigcca.errors import DataWarning, InputError
-from sigcca.preprocessing.filtering import check_band_and_rate, reduce_signal
+from sigcca.errors import InputError
+from sigcca.preprocessing import hum, missing
+from sigcca.preprocessing.filtering import check_band_and_rate, highest_kept, reduce_signal
 
 _LARGEST_UPSAMPLING = 8
-_MOST_NAMED_IN_A_WARNING = 5
 
 
 class _Piece(NamedTuple):
@@ -50,8 +49,9 @@ def preprocess(
     Returns
     -------
     Dataset
-        Remainders shorter than a trial are dropped, and so are trials with NaN or infinite samples.
-        Its `notes` name both.
+        What a subject lacks stays NaN for that subject alone, with a margin for the filter. Left
+        out, and named in its `notes`, are remainders shorter than a trial, subjects with under a
+        fifth of the data, and trials in which no two subjects have any.
 
     Examples
     --------
@@ -67,6 +67,10 @@ def preprocess(
             f"The data is at {data.sfreq:g} Hz; {rate:g} Hz adds nothing to it. Lower the rate."
         )
     pieces, notes = _plan_pieces(data, rate, trial_duration)
+    given = replace(data, notes=(*data.notes, *notes))
+    gappy = any(map(missing.has_gaps, data._views))
+    data = missing.settle_channels(given) if gappy else given
+    humming = _hum_cautions(data, highest_kept(band, rate))
 
     def cut(view: tuple[np.ndarray, ...]) -> tuple[np.ndarray, ...]:
         trials, reduced, last = [], view[0], None
@@ -91,43 +95,31 @@ def preprocess(
             + ("" if whole else f", {p.start / rate:g}–{p.stop / rate:g} s")
             for p in pieces
         ),
-        notes=(*data.notes, *notes),
         _eog={who: eog._replace(trials=cut(eog.trials)) for who, eog in data._eog.items()},
         _origins=tuple((data.trial_names[p.trial], p.start) for p in pieces),
+        notes=(*data.notes, *humming),
+        cautions=(*data.cautions, *humming),
         history=data.history.then(PREPROCESS, band=band, sfreq=rate, trial_duration=trial_duration),
     )
-    return without_broken_trials(result, [piece.start / rate for piece in pieces])
+    if gappy:
+        # Removing hum widens the gaps of some channels only.
+        result = missing.with_gaps_named(missing.settle_channels(result), data)
+        result = missing.without_unshared_trials(missing.with_enough_data(result))
+    return missing.warn_of_new_notes(result, given)
 
 
-def broken_trials(data: Dataset, offsets: list[float] | None = None) -> dict[int, str]:
-    """Trial position -> who has NaN or inf samples in it, and when (counted from `offsets`)."""
-    found: dict[int, list[str]] = {}
-    for owner, view in zip((*data.subjects, "the stimulus"), data._views, strict=False):
-        for index, trial in enumerate(view):
-            if not np.isfinite(trial).all():
-                sample = np.argmin(np.isfinite(trial).all(axis=0))
-                time = sample / data.sfreq + (offsets[index] if offsets else 0)
-                found.setdefault(index, []).append(f"{owner} at {time:.2f} s")
-    return {
-        index: f"{data.trial_names[index]} has NaN or infinite samples ({'; '.join(found[index])})"
-        for index in sorted(found)
-    }
-
-
-def without_broken_trials(data: Dataset, offsets: list[float] | None = None) -> Dataset:
-    """`data` less its trials with NaN or inf samples, which its notes and a warning name."""
-    broken = broken_trials(data, offsets)
-    if not broken:
-        return data
-    if len(broken) == data.n_trials:
-        raise InputError(
-            f"Every trial has NaN or infinite samples. The first: {broken[0]}. "
-            "Leave out the channel or subject that holds them, or use shorter trials."
-        )
-    notes = [f"{reason} and is left out." for reason in broken.values()]
-    warnings.warn(" ".join(notes[:_MOST_NAMED_IN_A_WARNING]), DataWarning, stacklevel=3)
-    kept = data.select(trials=[t for t in range(data.n_trials) if t not in broken])
-    return replace(kept, notes=(*data.notes, *notes), history=data.history)
+def _hum_cautions(data: Dataset, highest: float) -> list[str]:
+    if hum.can_remove(min(hum.MAINS), highest):
+        return []
+    found = [max(hum.strong_hum(trial, data.sfreq).max() for trial in view) for view in data.eeg]
+    kept = [int(mains) for mains in found if mains and not hum.can_remove(mains, highest)]
+    if len(kept) < 2:
+        return []
+    return [
+        f"{len(kept)} subjects have mains hum at {min(kept)} Hz that is far stronger than their "
+        "EEG, and this band keeps it. Hum that is common to a room counts as a shared response. "
+        f"End the band at {min(kept) - 5} Hz or lower."
+    ]
 
 
 def _plan_pieces(

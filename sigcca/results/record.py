@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from sigcca.estimators.model import Model
 from sigcca.methods import METHODS, Method
 from sigcca.settings import Settings
 from sigcca.splits import Split
+from sigcca.stats.correlation import trial_weights, weighted_mean
 from sigcca.stats.decoding import Decoding
 from sigcca.stats.significance import Significance
 
@@ -68,7 +70,7 @@ class RhoCurve:
 class MethodResult:
     """One method on the test trials.
 
-    outputs    (subjects, trials, components, samples)
+    outputs    (subjects, trials, components, samples); NaN where a subject has no data
     shared     S: (trials, components, samples)
     trial_isc  (trials, components)
     curve      None where the method has no ρ
@@ -89,7 +91,12 @@ class MethodResult:
     @property
     def isc(self) -> np.ndarray:
         """Held-out mean ISC of each component."""
-        return self.trial_isc.mean(axis=0)
+        return weighted_mean(self.trial_isc, self.trial_weights[:, None])
+
+    @cached_property
+    def trial_weights(self) -> np.ndarray:
+        """What each test trial counts in a mean: the share of its pairs' samples that is there."""
+        return trial_weights(self.outputs)
 
     @property
     def nbytes(self) -> int:

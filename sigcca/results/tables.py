@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from sigcca.results.record import ResultData, decoded_from
-from sigcca.stats.correlation import subject_isc
+from sigcca.stats.correlation import subject_isc, weighted_mean
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -80,6 +80,7 @@ def _trials(result: ResultData) -> "pd.DataFrame":
     names = result.test_trial_names
     return _table(
         {"method": found.method.label, "component": q + 1, "trial": names[t], "held_out_isc": value}
+        | ({"weight": found.trial_weights[t]} if found.trial_weights.min() < 1 else {})
         for found in result.methods.values()
         for (t, q), value in np.ndenumerate(found.trial_isc)
     )
@@ -91,7 +92,7 @@ def _subjects(result: ResultData) -> "pd.DataFrame":
         for found in result.methods.values()
         for q in range(len(found.isc))
         for name, value in zip(
-            result.about.subjects, subject_isc(found.outputs[:, :, q]).mean(axis=0), strict=True
+            result.about.subjects, weighted_mean(*subject_isc(found.outputs[:, :, q])), strict=True
         )
     )
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sigcca.results.record import MethodResult, ResultData
+from sigcca.stats.correlation import weighted_spread
 from sigcca.stats.significance import LEVEL
 
 
@@ -19,11 +20,13 @@ class Difference:
     def between(cls, first: MethodResult, second: MethodResult) -> "Difference":
         from scipy.special import stdtrit
 
-        each = first.trial_isc[:, 0] - second.trial_isc[:, 0]
+        each, weights = first.trial_isc[:, 0] - second.trial_isc[:, 0], first.trial_weights
+        each, weights = each[weights > 0], weights[weights > 0]
+        mean = float(np.average(each, weights=weights))
         if len(each) < 2:
-            return cls(float(each.mean()), np.inf)
-        error = each.std(ddof=1) / np.sqrt(len(each))
-        return cls(float(each.mean()), float(stdtrit(len(each) - 1, 1 - LEVEL / 2) * error))
+            return cls(mean, np.inf)
+        error = weighted_spread(each, weights) / np.sqrt(len(each))
+        return cls(mean, float(stdtrit(len(each) - 1, 1 - LEVEL / 2) * error))
 
     def __str__(self) -> str:
         if np.isinf(self.margin):

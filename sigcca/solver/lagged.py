@@ -2,7 +2,8 @@
 
 X has one row a sample and, for each view, one column a (lag, channel), lag-major: at time t, lag τ
 reads the signal at t + τ, or zero outside the trial. Trials are laid end to end with zero gaps, so
-that a lag is an offset into one array.
+that a lag is an offset into one array. Samples that a view lacks are zero too, and so add nothing
+to any product.
 """
 
 import math
@@ -44,16 +45,30 @@ def checked_lags(name: str, window: tuple[float, float], sfreq: float, shortest:
     )
 
 
-def normalise(trial: np.ndarray, out: np.ndarray) -> None:
-    """Write the trial with zero channel means and unit Frobenius norm; a flat one as zeros."""
+def normalise(trial: np.ndarray, out: np.ndarray) -> np.ndarray | None:
+    """Write the trial with zero channel means and unit Frobenius norm; a flat one as zeros.
+
+    Samples with NaN or inf are written as zeros, and the others as large as in a whole trial.
+    Returns which are present, unless all are.
+    """
     # Taking off the first sample makes flat channels exactly zero and keeps offsets from rounding.
-    centred = trial - trial[:, :1]
-    centred -= centred.mean(axis=1, keepdims=True)
+    with np.errstate(invalid="ignore"):
+        centred = trial - trial[:, :1]
+        means = centred.mean(axis=1, keepdims=True)
+    if not np.isfinite(means).all() and not (present := np.isfinite(trial).all(axis=0)).all():
+        out[:] = 0
+        if present.any():
+            part = np.empty((len(trial), present.sum()))
+            normalise(trial[:, present], part)
+            out[:, present] = part * np.sqrt(present.mean())
+        return present
+    centred -= means
     power = float(np.vdot(centred, centred))
     if not 1e-25 < power < 1e25 and centred.any():
         centred /= np.abs(centred).max()
         power = float(np.vdot(centred, centred))
     np.multiply(centred, power**-0.5 if power else 0.0, out=out, casting="same_kind")
+    return None
 
 
 @dataclass(frozen=True)
@@ -63,6 +78,7 @@ class _Chunk:
     values: np.ndarray
     spans: list[slice]
     inside: np.ndarray
+    present: np.ndarray
     lags: range
     gap: int
 
@@ -87,7 +103,10 @@ class _Chunk:
 
 
 class Lagged:
-    """Normalised trials of one or more views under the same lags. Filters and signals are rows."""
+    """Normalised trials of one or more views under the same lags. Filters and signals are rows.
+
+    `present`, (views, samples), is False where a view lacks a sample.
+    """
 
     def __init__(
         self,
@@ -116,6 +135,8 @@ class Lagged:
             range(0, len(self.lengths), each),
             _FLOPS_A_COPY * self.n_channels * self.n_samples,
         )
+        self.present = np.hstack([chunk.present for chunk in self._chunks])
+        self.complete = bool(self.present.all())
 
     @property
     def nbytes(self) -> int:
@@ -143,12 +164,15 @@ class Lagged:
         return np.hstack(parts)
 
     def times_by_view(self, filters: np.ndarray) -> np.ndarray:
-        """Xₖ wₖ: (b, width) -> (views, b, samples)."""
+        """Xₖ wₖ: (b, width) -> (views, b, samples), NaN where a view lacks the sample."""
 
         def outputs(view: int) -> np.ndarray:
             own = filters[:, self.columns[view]].astype(self.dtype)
             own = own.reshape(len(filters), len(self.lags), -1)
-            return np.hstack([c.times(own, self.rows[view])[:, c.inside] for c in self._chunks])
+            z = np.hstack([c.times(own, self.rows[view])[:, c.inside] for c in self._chunks])
+            if not self.complete:
+                z[:, ~self.present[view]] = np.nan
+            return z
 
         return np.stack(parallel(outputs, range(len(self.rows)), self._flops(filters)))
 
@@ -188,14 +212,15 @@ class Lagged:
         spans = [slice(end - t.shape[1], end) for end, t in zip(ends, views[0], strict=True)]
         values = np.zeros((self.n_channels, ends[-1] + self._gap), self.dtype)
         inside = np.zeros(ends[-1], bool)
+        present = np.ones((len(views), ends[-1]), bool)
         for index, span in enumerate(spans):
             inside[span] = True
-            for view, rows in zip(views, self.rows, strict=True):
+            for k, (view, rows) in enumerate(zip(views, self.rows, strict=True)):
                 if self._normalised:
                     values[rows, span] = view[index]
-                else:
-                    normalise(view[index], values[rows, span])
-        return _Chunk(values, spans, inside[self._gap :], self.lags, self._gap)
+                elif (own := normalise(view[index], values[rows, span])) is not None:
+                    present[k, span] = own
+        return _Chunk(values, spans, inside[self._gap :], present[:, inside], self.lags, self._gap)
 
     def _arrange(self, filters: np.ndarray) -> np.ndarray:
         return np.take(filters.astype(self.dtype, copy=False), self._places, axis=1)

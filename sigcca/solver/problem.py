@@ -117,7 +117,7 @@ class Problem:
             self.eeg.transposed_times(stimulus.times(columns[i : i + _STIMULUS_COLUMNS_AT_ONCE]))
             for i in range(0, stimulus.width, _STIMULUS_COLUMNS_AT_ONCE)
         ]
-        return matrix, Moments.of(matrix, stimulus.row_power()), np.vstack(cross)
+        return matrix, Moments.of(matrix, stimulus), np.vstack(cross)
 
     def times_own_gram(self, filters: np.ndarray) -> np.ndarray:
         """XₖᵀXₖwₖ of each subject, which at a solution is nearly XₖᵀS."""
@@ -126,7 +126,7 @@ class Problem:
 
     def _subject_products(self, subject: int) -> tuple[np.ndarray, Moments]:
         matrix = self._remember("gram", subject, lambda: self._gram(subject))
-        return matrix, Moments.of(matrix, self.eeg.row_power(self.eeg.rows[subject]))
+        return matrix, Moments.of(matrix, self.eeg, subject)
 
     def _gram(self, subject: int) -> np.ndarray:
         rows, lags, reuse = self.eeg.rows[subject], self.eeg.lags, self._reuse

@@ -19,18 +19,18 @@ _MOST_PROBES = 256
 
 @dataclass(frozen=True)
 class Moments:
-    """What the weight needs to know of X: tr XᵀX, ‖XᵀX‖² and each row's squared norm."""
+    """What the weight needs to know of X: tr XᵀX, ‖XᵀX‖², and each row's norm and presence."""
 
     width: int
     trace: float
     squared: float
     row_power: np.ndarray
+    present: np.ndarray
 
     @classmethod
-    def of(cls, matrix: np.ndarray, row_power: np.ndarray) -> "Moments":
-        return cls(
-            len(matrix), float(np.trace(matrix, dtype=float)), squared_norm(matrix), row_power
-        )
+    def of(cls, matrix: np.ndarray, signals: Lagged, view: int = 0) -> "Moments":
+        trace, power = float(np.trace(matrix, dtype=float)), signals.row_power(signals.rows[view])
+        return cls(len(matrix), trace, squared_norm(matrix), power, signals.present[view])
 
     @classmethod
     def joined(cls, views: Sequence["Moments"], between: float) -> "Moments":
@@ -40,6 +40,7 @@ class Moments:
             sum(view.trace for view in views),
             sum(view.squared for view in views) + between,
             np.sum([view.row_power for view in views], axis=0),
+            np.any([view.present for view in views], axis=0),
         )
 
 
@@ -67,7 +68,7 @@ def ledoit_wolf(moments: Moments) -> Shrinkage:
     distance = moments.squared - moments.width * target**2
     if distance <= 1e-12 * moments.squared:
         return Shrinkage()
-    variance = squared_norm(moments.row_power) - moments.squared / len(moments.row_power)
+    variance = squared_norm(moments.row_power) - moments.squared / moments.present.sum()
     weight = min(max(variance / distance, 0.0), _LARGEST_WEIGHT)
     return Shrinkage(1 - weight, weight * target)
 

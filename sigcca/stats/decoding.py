@@ -13,13 +13,25 @@ from sigcca.errors import InputError
 from sigcca.solver.lagged import Lagged, checked_lags, normalise
 from sigcca.solver.memory import require_memory
 from sigcca.splits import Split
-from sigcca.stats.correlation import unit_signals
-from sigcca.stats.nulls import CircularShift, SegmentPermutation, exchangeable_segments
+from sigcca.stats.correlation import (
+    correlate_where_present,
+    row_by_row,
+    unit_signals,
+    weighted_mean,
+)
+from sigcca.stats.nulls import (
+    CircularShift,
+    Null,
+    SegmentPermutation,
+    as_if_observed,
+    exchangeable_segments,
+)
 from sigcca.stats.significance import corrected_across_components
 
 WINDOW = (0.0, 0.25)
 # In units of the mean eigenvalue.
 _RIDGES = 10.0 ** np.arange(-4, 2.1, 0.5)
+_RIDGE_WITHOUT_VALIDATION = 1.0
 # Only the stimulus moves here, so few segments give few arrangements: 120 for five.
 _FEWEST_SEGMENTS_TO_PERMUTE = 6
 
@@ -28,16 +40,24 @@ Trials = Sequence[np.ndarray] | np.ndarray
 
 @dataclass(frozen=True, eq=False)
 class Reconstruction:
-    """`correlations` (sources, test trials) with the stimulus; the test is of their mean."""
+    """`correlations` (sources, test trials) with the stimulus; the test is of their mean.
+
+    Where there are gaps, `samples` says how many each rests on, and weights it.
+    """
 
     correlations: np.ndarray
     p_value: float
     threshold: float
     null: str
+    samples: np.ndarray | None = None
+
+    @property
+    def weights(self) -> np.ndarray:
+        return np.ones(self.correlations.shape) if self.samples is None else self.samples
 
     @property
     def mean(self) -> float:
-        return float(self.correlations.mean())
+        return float(weighted_mean(self.correlations, self.weights, axis=None))
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,9 +78,11 @@ class Decoder:
         first, second = len(split.train), len(split.train) + len(split.validation)
         self._parts = slice(first), slice(first, second), slice(second, None)
         self._lags = checked_lags("decoder's lags", WINDOW, data.sfreq, min(data.trial_lengths))
-        self._stimulus = unit_signals(np.array(data.stimulus, float))
+        stimulus = np.array(data.stimulus, float)
+        whole = np.isfinite(stimulus).all(axis=1, keepdims=True)
+        self._stimulus = unit_signals(np.where(whole, stimulus, np.nan))
         ids = data.stimulus_ids[second:]
-        self._null: SegmentPermutation | CircularShift
+        self._null: Null
         if max(map(len, exchangeable_segments(ids))) >= _FEWEST_SEGMENTS_TO_PERMUTE:
             self._null = SegmentPermutation(ids, 2, n_permutations, seed)
         else:
@@ -69,7 +91,7 @@ class Decoder:
     @one_blas_thread()
     def from_components(self, transform: Callable[[Dataset], np.ndarray]) -> Decoding:
         outputs = transform(self._data)
-        group = outputs.mean(axis=0, keepdims=True)
+        group = weighted_mean(outputs, ~np.isnan(outputs))[None]
         return Decoding(*(self._scored(self._standardised(z)) for z in (outputs, group)))
 
     @one_blas_thread()
@@ -82,47 +104,58 @@ class Decoder:
             return Decoding(subjects, None)
         labels, places = match_channels(data)
         total = np.zeros((data.n_trials, len(labels), data.trial_lengths[0]))
+        counts = np.zeros(total.shape, np.uint16)
         for view, own in zip(data.eeg, places, strict=True):
             scaled = np.empty(view[0].shape)
             for index, trial in enumerate(view):
-                normalise(trial, scaled)
+                present = normalise(trial, scaled)
                 total[index, own] += scaled
-        counts = np.bincount(np.concatenate(places))[:, None]
-        return Decoding(subjects, self._scored([total / counts]))
+                counts[index, own] += True if present is None else present
+        nobody = ~counts.any(axis=1, keepdims=True)
+        return Decoding(subjects, self._scored([np.where(nobody, np.nan, total / counts.clip(1))]))
 
     def _standardised(self, outputs: np.ndarray) -> np.ndarray:
-        spread = outputs[:, self._parts[0]].std(axis=(1, 3), keepdims=True)
+        spread = np.nanstd(outputs[:, self._parts[0]], axis=(1, 3), keepdims=True)
         return outputs / np.where(spread > 0, spread, 1)
 
     def _scored(self, sources: Sequence[Trials] | np.ndarray) -> Reconstruction:
         target = self._stimulus[self._parts[2]]
-        total, correlations = np.zeros(target.shape), []
-        for trials in sources:
-            checkpoint()
-            guess = self._reconstructed(list(trials))
-            total += guess / len(sources)
-            correlations.append(np.einsum("nft,nft->n", guess, target) / target.shape[1])
-        features = range(target.shape[1])
-        draws = np.mean([self._null(np.stack([total[:, f], target[:, f]]))[0] for f in features], 0)
+        guesses = np.array([self._reconstructed(list(trials)) for trials in sources])
+        correlations, counts = correlate_where_present(guesses, target, row_by_row)
+        samples, features = counts[:, :, 0], range(target.shape[1])
+        if not samples.any():
+            raise InputError("The stimulus is missing wherever the test trials have EEG.")
+        if complete := (samples == target.shape[2]).all():
+            # The mean of the sources' correlations is that of their mean, which is quicker.
+            pairs = (np.stack([guesses[:, :, f].mean(axis=0), target[:, f]]) for f in features)
+            draws = np.mean([self._null(pair)[0] for pair in pairs], axis=0)
+        else:
+            pairs = (np.stack([own[:, f], target[:, f]]) for own in guesses for f in features)
+            sums, shared = np.sum([self._null.weighted_sums(pair)[:, 0] for pair in pairs], axis=0)
+            draws = as_if_observed(sums, shared, shared[0])
         p_value, threshold = corrected_across_components(draws[:, None])
         return Reconstruction(
-            np.array(correlations), p_value.item(), threshold.item(), self._null.name
+            np.where(samples > 0, correlations.mean(axis=2), np.nan),
+            p_value.item(),
+            threshold.item(),
+            self._null.name,
+            None if complete else samples,
         )
 
     def _reconstructed(self, trials: list[np.ndarray]) -> np.ndarray:
         """The test trials' reconstruction, as `unit_signals`: (trials, features, samples)."""
+        checkpoint()
         train, validation, test = (Lagged([trials[p]], self._lags, float) for p in self._parts)
         _, n_features, n_samples = self._stimulus.shape
+        taught, wanted = (np.nan_to_num(self._stimulus[part]) for part in self._parts[:2])
         values, vectors = np.linalg.eigh(train.gram())
-        cross = train.transposed_times(np.hstack(list(self._stimulus[self._parts[0]]))) @ vectors
+        cross = train.transposed_times(np.hstack(list(taught))) @ vectors
 
         def guess(part: Lagged, ridge: float) -> np.ndarray:
             weights = cross / (values + ridge * values.mean()).clip(1e-300) @ vectors.T
-            return unit_signals(
-                part.times(weights).reshape(n_features, -1, n_samples).swapaxes(0, 1)
-            )
+            signals = part.times_by_view(weights).reshape(n_features, -1, n_samples)
+            return unit_signals(signals.swapaxes(0, 1))
 
-        wanted = self._stimulus[self._parts[1]]
-        return guess(
-            test, max(_RIDGES, key=lambda ridge: np.vdot(guess(validation, ridge), wanted))
-        )
+        if not validation.present.any():
+            return guess(test, _RIDGE_WITHOUT_VALIDATION)
+        return guess(test, max(_RIDGES, key=lambda r: np.nansum(guess(validation, r) * wanted)))

@@ -2,9 +2,11 @@
 
 Both take one component's `unit_signals`, (subjects, trials, samples), and return the null of the
 mean over trials and the null of a single trial. Draw 0 of the first is the data as observed.
+A subject's gaps move with its signal.
 """
 
 import math
+from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 
@@ -12,6 +14,7 @@ import numpy as np
 
 from sigcca._utils.progress import checkpoint
 from sigcca.data.segments import renumber
+from sigcca.stats.correlation import all_rows, correlate_where_present
 
 FEWEST_SEGMENTS_TO_PERMUTE = 4
 # With fewer arrangements than this, no p-value could fall below 0.05.
@@ -29,7 +32,56 @@ def exchangeable_segments(stimulus_ids: Sequence[Hashable]) -> list[np.ndarray]:
     return [np.array(group) for group in by_repeats.values()]
 
 
-class SegmentPermutation:
+class Null(ABC):
+    name: str
+    _draws: int
+
+    def __call__(self, units: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        count, n_trials, _ = units.shape
+        if not np.isnan(units).any():
+            sums = self._zeros()
+            for first in range(count - 1):
+                checkpoint()
+                self._add(sums, first, self._product(units[first], units[first + 1 :]))
+            pairs = count * (count - 1) / 2
+            return sums[0] / (pairs * n_trials), sums[1, 1:] / pairs
+        (mean, single), (shared, shared_in_one) = self.weighted_sums(units)
+        return (
+            as_if_observed(mean, shared, shared[0]),
+            as_if_observed(single, shared_in_one, shared[0] / n_trials)[shared_in_one > 0],
+        )
+
+    def weighted_sums(self, units: np.ndarray) -> np.ndarray:
+        """Σ n r and Σ n, for n samples in common: (2, all trials or a single one, draws)."""
+        sums = np.stack([self._zeros(), self._zeros()])
+        for first in range(len(units) - 1):
+            checkpoint()
+            table, counts = correlate_where_present(units[first], units[first + 1 :], self._product)
+            self._add(sums[0], first, table * counts)
+            self._add(sums[1], first, counts)
+        return sums
+
+    def _zeros(self) -> np.ndarray:
+        return np.zeros((2, self._draws))
+
+    @abstractmethod
+    def _product(self, own: np.ndarray, others: np.ndarray) -> np.ndarray:
+        """One table for each of the others, of their products with `own` in every alignment."""
+
+    @abstractmethod
+    def _add(self, sums: np.ndarray, first: int, table: np.ndarray) -> None:
+        """Add what each draw looks up for subject `first`: in all trials, and in a single one."""
+
+
+def as_if_observed(sums: np.ndarray, shared: np.ndarray, observed: float) -> np.ndarray:
+    """Each draw's mean correlation, scaled to the spread that `observed` shared samples give.
+
+    Where gaps coincide, the subjects share fewer samples in a draw than they do in the data.
+    """
+    return sums / np.sqrt(shared * observed).clip(1)
+
+
+class SegmentPermutation(Null):
     """Each subject's segments in an order of its own. Those that meet again by chance stay in."""
 
     name = "permutation"
@@ -63,21 +115,17 @@ class SegmentPermutation:
                 chosen = np.flatnonzero(picked == trial)
                 self._single[:, chosen] = trials[orders[:, segment, chosen + 1], repeat]
 
-    def __call__(self, units: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        count = len(units)
-        mean, single = np.zeros(self._draws), np.zeros(self._draws - 1)
-        for first in range(count - 1):
-            checkpoint()
-            table = (units[first] @ units[first + 1 :].swapaxes(1, 2)).astype(np.float32)
-            places = self._single[first] * self._n_trials
-            for other, pair in enumerate(table, first + 1):
-                single += pair.take(places + self._single[other])
-            for trials, orders in self._groups:
-                # A segment's repeats move together, so their correlations add up beforehand.
-                summed = table[:, trials[:, None], trials].sum(axis=3)
-                _add_look_ups(mean, summed, orders[first], orders[first + 1 :])
-        pairs = count * (count - 1) / 2
-        return mean / (pairs * self._n_trials), single / pairs
+    def _product(self, own: np.ndarray, others: np.ndarray) -> np.ndarray:
+        return all_rows(own, others)
+
+    def _add(self, sums: np.ndarray, first: int, table: np.ndarray) -> None:
+        table, places = table.astype(np.float32), self._single[first] * self._n_trials
+        for other, pair in enumerate(table, first + 1):
+            sums[1, 1:] += pair.take(places + self._single[other])
+        for trials, orders in self._groups:
+            # A segment's repeats move together, so their correlations add up beforehand.
+            summed = table[:, trials[:, None], trials].sum(axis=3)
+            _add_look_ups(sums[0], summed, orders[first], orders[first + 1 :])
 
 
 def _add_look_ups(
@@ -95,7 +143,7 @@ def _add_look_ups(
         total[draws] += found.sum(axis=0, dtype=float)
 
 
-class CircularShift:
+class CircularShift(Null):
     """Each subject's segments rotated in time by amounts of its own, alike in all repeats."""
 
     name = "circular shift"
@@ -109,29 +157,23 @@ class CircularShift:
         seed: int,
     ) -> None:
         random = np.random.default_rng(seed)
-        self._segments = np.array(renumber(stimulus_ids))
+        self._segments, self._draws = np.array(renumber(stimulus_ids)), draws + 1
         shape = (n_subjects, self._segments.max() + 1, draws + 1)
         self._shifts = random.integers(n_samples, size=shape, dtype=np.int32)
         self._shifts[:, :, 0] = 0
         self._trials = random.integers(len(self._segments), size=draws)
         self._single = self._shifts[:, self._segments[self._trials], np.arange(1, draws + 1)]
 
-    def __call__(self, units: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        count, n_trials, n_samples = units.shape
-        spectra = np.fft.rfft(units)
+    def _product(self, own: np.ndarray, others: np.ndarray) -> np.ndarray:
+        return np.fft.irfft(np.fft.rfft(own).conj() * np.fft.rfft(others), own.shape[-1])
+
+    def _add(self, sums: np.ndarray, first: int, table: np.ndarray) -> None:
+        n_samples = table.shape[-1]
         members = (np.arange(self._shifts.shape[1])[:, None] == self._segments).astype(float)
-        mean, single = np.zeros(self._shifts.shape[2]), np.zeros(len(self._trials))
-        for first in range(count - 1):
-            checkpoint()
-            # Twice over, so that a difference of shifts needs no remainder.
-            table = np.tile(
-                np.fft.irfft(spectra[first].conj() * spectra[first + 1 :], n_samples), 2
-            )
-            places = self._trials * 2 * n_samples + n_samples - self._single[first]
-            ahead = n_samples - self._shifts[first]
-            for other, pair in enumerate(table, first + 1):
-                single += pair.take(places + self._single[other])
-                for summed, shifts in zip(members @ pair, ahead + self._shifts[other], strict=True):
-                    mean += summed.take(shifts)
-        pairs = count * (count - 1) / 2
-        return mean / (pairs * n_trials), single / pairs
+        places = self._trials * 2 * n_samples + n_samples - self._single[first]
+        ahead = n_samples - self._shifts[first]
+        # Twice over, so that a difference of shifts needs no remainder.
+        for other, pair in enumerate(np.tile(table, 2), first + 1):
+            sums[1, 1:] += pair.take(places + self._single[other])
+            for summed, shifts in zip(members @ pair, ahead + self._shifts[other], strict=True):
+                sums[0] += summed.take(shifts)

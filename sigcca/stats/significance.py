@@ -11,8 +11,14 @@ from sigcca._utils import checks
 from sigcca._utils.threads import one_blas_thread, parallel
 from sigcca.errors import InputError
 from sigcca.settings import MOST_PERMUTATIONS
-from sigcca.stats.correlation import checked_outputs, isc_of_units, unit_signals
-from sigcca.stats.nulls import CircularShift, SegmentPermutation
+from sigcca.stats.correlation import (
+    checked_outputs,
+    isc_of_units,
+    trial_weights,
+    unit_signals,
+    weighted_mean,
+)
+from sigcca.stats.nulls import CircularShift, Null, SegmentPermutation
 
 LEVEL = 0.05
 # A draw that restores the observed alignment is a tie, whatever float32 makes of its sum.
@@ -72,7 +78,8 @@ def permutation_test(
     Parameters
     ----------
     z : array, shape (subjects, trials, components, samples)
-        Outputs on trials that the filters were neither fitted nor chosen on.
+        Outputs on trials that the filters were neither fitted nor chosen on. NaN marks what a
+        subject lacks, and each trial counts by the samples that its pairs share.
     n_permutations : int
         The number of draws from the null.
     seed : int
@@ -99,6 +106,8 @@ def permutation_test(
     """
     units = unit_signals(checked_outputs(z))
     n_subjects, n_trials, n_components, n_samples = units.shape
+    if not (weights := trial_weights(units)).any():
+        raise InputError("z is NaN for all but one subject at every moment. Give more data.")
     draws = checks.whole("n_permutations", n_permutations, 1, MOST_PERMUTATIONS)
     ids = tuple(
         range(n_trials) if stimulus_ids is None else checks.as_list("stimulus_ids", stimulus_ids)
@@ -116,11 +125,13 @@ def permutation_test(
     means, singles = zip(*each, strict=True)
     p_value, corrected = corrected_across_components(np.array(means).T)
     return Significance(
-        isc=isc_of_units(units).mean(axis=0),
+        isc=weighted_mean(isc_of_units(units), weights[:, None]),
         p_value=p_value,
         threshold=np.quantile(np.array(means)[:, 1:], 1 - LEVEL, axis=1),
         corrected_threshold=corrected,
-        trial_threshold=np.quantile(singles, 1 - LEVEL, axis=1),
+        trial_threshold=np.array(
+            [np.quantile(own if len(own) else 1, 1 - LEVEL) for own in singles]
+        ),
         null=np.array(means, np.float32).T[1:],
         method=null.name,
     )
@@ -140,9 +151,7 @@ def corrected_across_components(draws: np.ndarray) -> tuple[np.ndarray, np.ndarr
 
 # The same draws serve every method and every ρ of an analysis.
 @lru_cache(maxsize=2)
-def _null(
-    ids: Sequence[Hashable], n_subjects: int, n_samples: int, draws: int, seed: int
-) -> SegmentPermutation | CircularShift:
+def _null(ids: Sequence[Hashable], n_subjects: int, n_samples: int, draws: int, seed: int) -> Null:
     if SegmentPermutation.possible(ids, n_subjects):
         return SegmentPermutation(ids, n_subjects, draws, seed)
     return CircularShift(ids, n_subjects, n_samples, draws, seed)

@@ -39,16 +39,17 @@ def test_a_flat_channel_and_a_silent_trial_fit_and_are_named(shrinkage):
     assert isc(model.transform(data)).mean() > 0.3
 
 
-def test_a_trial_with_nan_is_left_out_of_the_fit_and_refused_by_transform():
+def test_a_missing_sample_is_missing_in_that_subjects_outputs_alone():
     eeg, stimulus = make_arrays()
+    clean = SIGCCA().fit(Dataset.from_arrays(eeg, stimulus, SFREQ))
     eeg[2][4, 0, 16] = np.nan
     data = Dataset.from_arrays(eeg, stimulus, SFREQ)
-    with pytest.warns(DataWarning, match=r"Trial 5 .*Subject 3 at 2.00 s"):
-        model = SIGCCA().fit(data)
-    clean = SIGCCA().fit(data.select(trials=[0, 1, 2, 3, 5, 6, 7, 8, 9]))
-    np.testing.assert_array_equal(model.eigenvalues_, clean.eigenvalues_)
-    with pytest.raises(InputError, match="Trial 5 has NaN"):
-        model.transform(data)
+    model = SIGCCA().fit(data)
+    np.testing.assert_allclose(model.eigenvalues_, clean.eigenvalues_, rtol=0.005)
+    assert np.argwhere(np.isnan(model.transform(data))).tolist() == [[2, 4, 0, 16]]
+    eeg[2][1:] = np.nan
+    with pytest.raises(InputError, match="too little data of Subject 3"):
+        SIGCCA().fit(Dataset.from_arrays(eeg, stimulus, SFREQ))
 
 
 def test_white_noise_which_shrinks_fully_still_fits():

@@ -50,14 +50,17 @@ def test_pieces_of_repeats_and_of_a_looped_stimulus_share_ids():
 
 
 @pytest.mark.parametrize("value", [np.nan, np.inf])
-def test_a_bad_sample_costs_only_its_own_trial(value):
+def test_a_bad_sample_costs_only_its_own_subject_and_moment(value):
     eeg, stimulus = recording()
     clean = preprocess(Dataset.from_arrays(eeg, stimulus, 64), trial_duration=10)
     eeg[1, 1, 0, 25 * 64] = value
-    with pytest.warns(DataWarning, match=r"Trial 2, 20–30 s .*Subject 2 at 25.00 s"):
+    with pytest.warns(DataWarning, match="Subject 2 has no data in Trial 2 at 25.00 s"):
         data = preprocess(Dataset.from_arrays(eeg, stimulus, 64), trial_duration=10)
-    assert data.n_trials == 9
-    np.testing.assert_allclose(data.eeg[1], np.delete(clean.eeg[1], 7, axis=0), atol=1e-3)
+    np.testing.assert_array_equal(data.eeg[0], clean.eeg[0])
+    own = np.array(data.eeg[1])
+    assert np.argwhere(np.isnan(own[:, 0])).tolist() == [[7, 40]]
+    assert np.isnan(own[7, :, 40]).all()
+    assert np.nanmax(np.abs(own - clean.eeg[1])) < 0.3 * np.std(clean.eeg[1])
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ def test_isc_is_the_mean_pairwise_pearson_correlation():
     z = noise((4, 3, 2, 50)) + noise((3, 2, 50), 1) + 7
     pairs = [np.corrcoef(a[2, 1], b[2, 1])[0, 1] for a, b in combinations(z, 2)]
     assert isc(z)[2, 1] == pytest.approx(np.mean(pairs))
-    np.testing.assert_allclose(subject_isc(z[:, :, 0]).mean(axis=1), isc(z)[:, 0])
+    np.testing.assert_allclose(subject_isc(z[:, :, 0])[0].mean(axis=1), isc(z)[:, 0])
     assert sliding_isc(z[:, :, 0], 20, 5)[1, 2] == pytest.approx(isc(z[..., 10:30])[1, 0])
 
 

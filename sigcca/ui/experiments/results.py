@@ -28,8 +28,8 @@ def draw(folder: Folder, *, running: bool) -> None:
     widgets.chart(curves(summary), f"{plan.kind}_experiment", CAPTION)
     if running:
         return
-    if summary.convergence_note:
-        st.warning(summary.convergence_note, icon=":material/warning:")
+    if summary.caveats:
+        st.warning(summary.caveats, icon=":material/warning:")
     st.markdown("**Significant from**")
     st.table(summary.thresholds_table(), hide_index=True, border="horizontal")
     st.caption(SIGNIFICANT_FROM)

@@ -5,15 +5,14 @@ from typing import Any
 
 from sigcca._utils.cache import ByteCache
 from sigcca.analysis.analyse import evaluate, result_of
-from sigcca.analysis.fitting import fit_methods, rho_for, runnable
+from sigcca.analysis.fitting import fit_methods, rho_for, runnable, split_trials
 from sigcca.analysis.result import Result
 from sigcca.analysis.rho_path import RhoPath, rho_paths
-from sigcca.data.dataset import Dataset, require_equal_lengths
+from sigcca.data.dataset import Dataset
 from sigcca.methods import METHODS
 from sigcca.results.record import MethodResult
 from sigcca.settings import Settings
 from sigcca.solver.reuse import Reuse
-from sigcca.splits import fixed_split
 
 _MOST_BYTES_OF_RESULTS = 30_000_000
 
@@ -27,9 +26,8 @@ class LiveFit:
     """One split of preprocessed trials. Safe to share between threads."""
 
     def __init__(self, trials: Dataset, settings: Settings, reuse: Reuse | None = None) -> None:
-        require_equal_lengths(trials)
-        self._trials, self._split, self._reuse = trials, fixed_split(trials, settings), reuse
-        self._keys = runnable(settings, trials)[0]
+        (self._trials, self._split), self._reuse = split_trials(trials, settings), reuse
+        self._keys = runnable(settings, self._trials)[0]
         self._paths: dict[tuple[str, float | None], RhoPath] = {}
         self._results = ByteCache(_MOST_BYTES_OF_RESULTS)
         self._fitting, self._deepening = threading.Lock(), threading.Lock()
