@@ -44,7 +44,8 @@ Reference = Annotated[
     str | None, _option("--reference", "none (default), average, mastoids, or channel names.")
 ]
 Missing = Annotated[
-    str | None, _option("--missing", "Where a subject lacks a run: drop-run or drop-subject.")
+    str | None,
+    _option("--missing", "Where a subject lacks a run: keep (default), drop-run or drop-subject."),
 ]
 
 

@@ -58,7 +58,7 @@ def _read(
     runs: Numbers | None = None,
     path: str | os.PathLike[str] | None = None,
     sfreq: float = _SFREQ,
-    missing: str = "ask",
+    missing: str = "keep",
 ) -> Dataset:
     from sigcca import io
 

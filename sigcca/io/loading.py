@@ -48,7 +48,7 @@ def load(
     known = [item.name for item in fields(LoadOptions)]
     if unknown := sorted(set(preparation) - set(known)):
         raise InputError(f"load has no option {unknown[0]!r}. Did you mean one of {known}?")
-    options = LoadOptions(**preparation)
+    options = LoadOptions(**{"missing": "keep", **preparation})
     answers = (onset, offset or None, recording_sfreq, stimulus_sfreq, time_axis)
     if lineup is not None and any(answer is not None for answer in answers):
         raise InputError(

@@ -8,7 +8,7 @@ from typing import Any
 from sigcca._utils import checks
 
 REFERENCES = ("none", "average", "mastoids")
-MISSING_RUNS = ("ask", "drop-run", "drop-subject")
+MISSING_RUNS = ("ask", "keep", "drop-run", "drop-subject")
 BAD_CHANNELS = ("interpolate", "drop", "keep")
 
 
@@ -31,8 +31,9 @@ class LoadOptions:
         What becomes of bad channels. Without positions, "interpolate" drops them.
     reference : str or sequence of str
         "none", "average", "mastoids", or channel names.
-    missing : {"ask", "drop-run", "drop-subject"}
-        What to do where a subject lacks a run.
+    missing : {"ask", "keep", "drop-run", "drop-subject"}
+        What to do where a subject lacks a run. "keep" makes it NaN for that subject alone, and is
+        what `sigcca.load` does unless told otherwise.
     band : (float, float), optional
         The edges of a band-pass, in Hz. By default there is none.
     sfreq : float, optional

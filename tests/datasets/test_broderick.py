@@ -139,8 +139,7 @@ def test_an_incomplete_copy_says_what_it_lacks(dryad):
     with pytest.raises(InputError, match="No recording of the Broderick"):
         datasets.load("broderick", path=dryad / "Stimuli")
     (dryad / "EEG/Subject12/Subject12_Run2.mat").unlink()
-    with pytest.raises(InputError, match="S12 lacks Run 2"):
-        datasets.load("broderick", path=dryad)
+    assert "S12 lacks Run 2" in datasets.load("broderick", path=dryad).cautions[0]
     assert datasets.load("broderick", path=dryad, missing="drop-run").trial_names == ("Run 10",)
     (dryad / "Stimuli/Envelopes/audio10_128Hz.mat").unlink()
     with pytest.raises(InputError, match="stimulus of run 10 is missing"):

@@ -32,9 +32,17 @@ def spans(data, trial=0):
     return [(view[trial][0, 0], view[trial][0, -1] + 1 / SFREQ) for view in views]
 
 
-def test_a_late_start_moves_the_stimulus_and_the_others_alike(load):
+def test_a_slightly_late_start_moves_the_stimulus_and_the_others_alike(load):
+    data = load({"subject": "a", "offset": -0.5}, {"subject": "b", "offset": 1})
+    assert spans(data) == [(0, 9.5), (1.5, 11), (0.5, 10)]
+
+
+def test_a_very_late_start_is_missing_for_that_subject_alone(load):
     data = load({"subject": "a", "offset": -3}, {"subject": "b", "offset": 1})
-    assert spans(data) == [(0, 7), (4, 11), (3, 10)]
+    assert spans(data)[1:] == [(1, 11), (0, 10)]
+    times = np.arange(-3 * SFREQ, 7 * SFREQ) / SFREQ
+    np.testing.assert_array_equal(data.eeg[0][0][0], np.where(times < 0, np.nan, times))
+    assert data.cautions[0].startswith("a: the recording starts late or stops early, so 0–3 s")
 
 
 def test_a_late_start_leaves_other_runs_of_that_stimulus_whole(load):

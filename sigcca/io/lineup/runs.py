@@ -34,8 +34,8 @@ class Span:
     """Seconds `start` to `stop` of a source. `start` is negative where the stimulus came first.
 
     Both are true times on the recording's own clock, of which `scale` seconds pass in one second
-    of the stimulus: 1.0005 where its start and end markers lie 500 ppm too far apart. `ended` says
-    that an end marker or a stated duration, not just the file, ends the run at `stop`.
+    of the stimulus. `ended` says that an end marker ends the run at `stop`: from such spans
+    `reading.drift` works out `scale`. `anchor` is the time of the marker that `start` counts from.
     """
 
     source: Source
@@ -45,6 +45,7 @@ class Span:
     turned: bool
     scale: float = 1.0
     ended: bool = False
+    anchor: float | None = None
 
     @property
     def duration(self) -> float:
@@ -61,11 +62,12 @@ class Run(NamedTuple):
 
 
 class Schedule(NamedTuple):
-    """Runs that every subject has. Empty while there are questions."""
+    """The runs to read. Empty while there are questions."""
 
     runs: list[Run]
     notes: list[str]
     questions: list[Question]
+    cautions: tuple[str, ...] = ()
 
 
 class _Entry(NamedTuple):
@@ -88,7 +90,7 @@ def open_questions(inventory: Inventory, lineup: LineUp, missing: str = "ask") -
         What `scan` found.
     lineup : LineUp
         The line-up to check.
-    missing : {"ask", "drop-run", "drop-subject"}
+    missing : {"ask", "keep", "drop-run", "drop-subject"}
         What to do where a subject lacks a run.
 
     Returns
@@ -163,7 +165,7 @@ def _recording(inventory: Inventory, row: Row) -> Span:
             f"{row.recording} is not among the readable recordings. Add it, or leave out its row.",
         )
     whole = _span(source, row.sfreq, row, "sfreq")
-    start = row.offset
+    start, anchor = row.offset, None
     if row.onset.casefold() != START:
         label = naming.marker_key(row.onset)
         keys = [naming.marker_key(marker.label) for marker in source.markers]
@@ -176,7 +178,8 @@ def _recording(inventory: Inventory, row: Row) -> Span:
                 f"{source.name} has {has} marker {row.onset!r} (its markers: {others}). "
                 "Choose another onset, or add its marker file.",
             )
-        start += times[row.occurrence - 1] * (source.sfreq or 1) / whole.sfreq
+        anchor = times[row.occurrence - 1] * (source.sfreq or 1) / whole.sfreq
+        start += anchor
     stop = min(whole.stop, start + row.duration) if row.duration else whole.stop
     if (stop - max(start, 0)) * whole.sfreq < 2:
         raise _Open(
@@ -184,7 +187,7 @@ def _recording(inventory: Inventory, row: Row) -> Span:
             f"{source.name} lasts {whole.stop:g} s, so a run that starts at {start:g} s has "
             "nothing in it. Correct its onset, offset or duration.",
         )
-    return replace(whole, start=start, stop=stop)
+    return replace(whole, start=start, stop=stop, anchor=anchor)
 
 
 def _ended_at_next_onset(entries: list[_Entry]) -> list[_Entry]:
@@ -224,30 +227,41 @@ def _complete(runs: dict[str, dict[str, _Entry]], missing: str) -> Schedule:
     entries = sorted((e for own in runs.values() for e in own.values()), key=lambda e: e.position)
     subjects = list(dict.fromkeys(entry.row.subject for entry in entries))
     lacks = {s: gaps for s in subjects if (gaps := [n for n in runs if s not in runs[n]])}
-    notes = []
+    notes, cautions = [], []
     if lacks:
         said = "; ".join(f"{s} lacks {_some(gaps, ', ')}" for s, gaps in list(lacks.items())[:8])
         said += f"; and {len(lacks) - 8} more subjects lack runs" * (len(lacks) > 8)
-        if missing == "drop-run":
-            gone = [name for name, own in runs.items() if len(own) < len(subjects)]
-            runs = {name: own for name, own in runs.items() if name not in gone}
-        else:
-            gone, subjects = list(lacks), [subject for subject in subjects if subject not in lacks]
-        if missing == "ask" or not runs or not subjects:
+        remedy = ""
+        if missing == "ask":
             remedy = (
-                "Drop those runs or those subjects (missing: drop-run or drop-subject)"
-                if missing == "ask"
-                else f"With {missing} nothing would be left. Choose the other way"
+                "Drop those runs or those subjects, or keep what each has (missing: drop-run, "
+                "drop-subject or keep), or correct the line-up"
             )
+        elif missing == "keep":
+            cautions.append(f"{said}. That counts as missing data, and the others keep theirs.")
+            if all(len(own) < 2 for own in runs.values()):
+                remedy = "No two subjects share a run. Give the same run one name in the line-up"
+        else:
+            if missing == "drop-run":
+                gone = [name for name, own in runs.items() if len(own) < len(subjects)]
+                runs = {name: own for name, own in runs.items() if name not in gone}
+            else:
+                gone, subjects = list(lacks), [s for s in subjects if s not in lacks]
+            notes.append(f"Left out {', '.join(gone)}, since {said}.")
+            if not runs or not subjects:
+                remedy = (
+                    f"With {missing} nothing would be left. Choose another way, or correct the "
+                    "line-up"
+                )
+        if remedy:
             rows = tuple(entry.position for entry in entries if entry.row.subject in lacks)
-            message = f"{said}. {remedy}, or correct the line-up."
-            return Schedule([], [], [Question("missing", message, rows)])
-        notes.append(f"Left out {', '.join(gone)}, since {said}.")
-    planned = [
-        Run(name, own[subjects[0]].stimulus, {s: own[s].recording for s in subjects})
-        for name, own in runs.items()
-    ]
-    return Schedule(planned, notes, [])
+            return Schedule([], [], [Question("missing", f"{said}. {remedy}.", rows)])
+    planned = []
+    for name, own in runs.items():
+        present = {subject: own[subject] for subject in subjects if subject in own}
+        stimulus = next(iter(present.values())).stimulus
+        planned.append(Run(name, stimulus, {s: entry.recording for s, entry in present.items()}))
+    return Schedule(planned, notes, [], tuple(cautions))
 
 
 def _some(names: list[str], separator: str) -> str:

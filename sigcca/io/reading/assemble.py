@@ -10,10 +10,13 @@ from sigcca.data.segments import find_stimulus_ids
 from sigcca.errors import InputError
 from sigcca.io import limits
 from sigcca.io.disk_cache import Cache, DiskCache
-from sigcca.io.lineup.runs import Run, schedule_runs
+from sigcca.io.lineup.runs import Run, Span, schedule_runs
 from sigcca.io.lineup.table import LineUp
 from sigcca.io.options import LoadOptions
 from sigcca.io.reading.channels import plan_sensors, read_montage, require_known_names
+from sigcca.io.reading.coverage import Coverage, coverage_notes, coverage_of
+from sigcca.io.reading.drift import on_one_clock
+from sigcca.io.reading.extent import Extent, extent_of
 from sigcca.io.reading.reduce import Reducer
 from sigcca.io.reading.signals import UnreadableRecording, read_recordings, read_stimuli
 from sigcca.io.scanning.inventory import FileProblem, Inventory
@@ -56,11 +59,14 @@ class Loaded:
         Which part of each source was used.
     problems : tuple of FileProblem
         The files that were passed over.
+    coverage : tuple of Coverage
+        What each subject has of each run, with its gaps and marked spans.
     """
 
     data: Dataset
     cuts: tuple[Cut, ...]
     problems: tuple[FileProblem, ...]
+    coverage: tuple[Coverage, ...] = ()
 
 
 def assemble(
@@ -118,29 +124,42 @@ def _assemble(
         raise InputError(
             " ".join(m for own in (asked, unread) for m in own[:_MOST_QUESTIONS_IN_A_MESSAGE])
         )
-    runs = list(map(_from_common_start, schedule.runs))
+    clocked = [on_one_clock(run) for run in schedule.runs]
+    extents = [extent_of(run) for run, _ in clocked]
+    runs = [extent.run for extent in extents]
     cap = read_montage(options.montage)
     sensors = {
-        subject: plan_sensors(subject, [t.recordings[subject].source for t in runs], options, cap)
-        for subject in runs[0].recordings
+        subject: plan_sensors(subject, own, options, cap)
+        for subject in dict.fromkeys(row.subject for row in lineup.rows if row.use)
+        if (own := [run.recordings[subject].source for run in runs if subject in run.recordings])
     }
     sources = [span.source for run in runs for span in run.recordings.values()]
     require_known_names(sources, [row.subject for row in lineup.rows], cap, options)
-    rate, rate_notes = _working_rate(runs, sum(len(s.kept) for s in sensors.values()), options)
-    lengths = [_length(run, rate) for run in runs]
+    rate, rate_notes = _working_rate(extents, sum(len(s.kept) for s in sensors.values()), options)
+    lengths = [extent.length(rate) for extent in extents]
 
     reducer = Reducer(options.band, rate, disk)
     stimulus = read_stimuli(runs, lengths, reducer, options.features)
     eeg = read_recordings(runs, lengths, reducer, sensors)
     cuts = tuple(
-        Cut(who, t.name, s.source.name, s.start, n / rate, max(0.0, s.stop - s.start - n / rate))
+        _cut(who, t.name, s, n / rate)
         for t, n in zip(runs, lengths, strict=True)
         for who, s in [*t.recordings.items(), *([(STIMULUS, t.stimulus)] if t.stimulus else [])]
     )
-    heard = [run.stimulus.source for run in runs if run.stimulus]
-    notes = [*unread, *lineup.notes, *schedule.notes, *_file_notes(sources + heard), *rate_notes]
-    notes += [note for own in sensors.values() for note in own.notes] + _cut_notes(cuts, rate)
-    if any(span.start < 0 for run in schedule.runs for span in run.recordings.values()):
+    coverage = tuple(
+        coverage_of(subject, run.name, run.recordings.get(subject), signal, rate, set(own.read))
+        for (subject, own), signals in zip(sensors.items(), eeg, strict=True)
+        for run, signal in zip(runs, signals, strict=True)
+    )
+    used = sources + [run.stimulus.source for run in runs if run.stimulus]
+    hole_notes, hole_cautions = coverage_notes(coverage)
+    cautions = [*schedule.cautions, *_file_notes(used, "cautions"), *hole_cautions]
+    cautions += [caution for _, own in clocked for caution in own]
+    cautions += _offsets_across_breaks(schedule.runs) + _short_sources(cuts)
+    notes = [*unread, *lineup.notes, *schedule.notes, *_file_notes(used, "notes"), *rate_notes]
+    notes += [note for own in sensors.values() for note in own.notes]
+    notes += cautions + hole_notes + _cut_notes(cuts, rate)
+    if any(extent.late for extent in extents):
         notes.append("Where a recording began after its stimulus, the run starts there for all.")
     starts = [(t.stimulus.source.name, t.stimulus.start) for t in runs if t.stimulus]
     data = Dataset(
@@ -154,40 +173,33 @@ def _assemble(
         positions={n: p for own in reversed(sensors.values()) for n, p in own.positions.items()},
         name=name,
         notes=tuple(dict.fromkeys(notes)),
+        cautions=tuple(dict.fromkeys(cautions)),
         _channels_named=any(source.named for source in sources) or bool(cap),
     )
-    return Loaded(data, cuts, inventory.problems)
+    return Loaded(data, cuts, inventory.problems, coverage)
 
 
-def _from_common_start(run: Run) -> Run:
-    late = max(0.0, *(-span.start for span in run.recordings.values()))
-    return Run(
-        run.name,
-        run.stimulus and replace(run.stimulus, start=late),
-        {subject: replace(s, start=s.start + late) for subject, s in run.recordings.items()},
-    )
+def _cut(who: str, trial: str, span: Span, seconds: float) -> Cut:
+    kept = max(0.0, min(seconds, span.duration + 1 / span.sfreq))
+    return Cut(who, trial, span.source.name, span.start, kept, max(0.0, span.duration - seconds))
 
 
-def _duration(run: Run) -> float:
-    return min(s.stop - s.start for s in (*run.recordings.values(), run.stimulus) if s)
-
-
-def _length(run: Run, rate: float) -> int:
-    spans = [s for s in (*run.recordings.values(), run.stimulus) if s]
-    counts = [(round(s.stop * s.sfreq) - round(s.start * s.sfreq)) * rate / s.sfreq for s in spans]
-    if (length := int(min(counts) + 0.5)) < 2:
-        raise InputError(
-            f"{run.name}: the recordings and the stimulus overlap for under two samples at "
-            f"{rate:g} Hz. Check the onsets, offsets and rates, or leave out the run."
-        )
-    return length
+def _offsets_across_breaks(runs: Sequence[Run]) -> list[str]:
+    return [
+        f"{span.source.name}: an offset from the start of the file crosses a break of unknown "
+        "length, which is counted as no time. Start the run at a marker, or check the offset."
+        for run in runs
+        for span in run.recordings.values()
+        if span.anchor is None
+        and any(not piece.known and piece.start <= span.start for piece in span.source.pieces)
+    ]
 
 
 def _working_rate(
-    runs: list[Run], n_channels: int, options: LoadOptions
+    extents: list[Extent], n_channels: int, options: LoadOptions
 ) -> tuple[float, list[str]]:
-    rates = sorted({span.sfreq for run in runs for span in run.recordings.values()})
-    bytes_per_hz = 4 * n_channels * sum(map(_duration, runs))
+    rates = sorted({span.sfreq for own in extents for span in own.run.recordings.values()})
+    bytes_per_hz = 4 * n_channels * sum(extent.duration for extent in extents)
     rate, notes = options.sfreq or min(rates[0], options.max_sfreq or rates[0]), []
     if options.sfreq is None and rate * bytes_per_hz > limits.COMFORTABLE_BYTES:
         floor = 2 * options.band[1] if options.band else 0
@@ -212,10 +224,10 @@ def _working_rate(
     return rate, notes
 
 
-def _file_notes(sources: Sequence[Source]) -> list[str]:
+def _file_notes(sources: Sequence[Source], field: str) -> list[str]:
     files: dict[str, dict[str, None]] = defaultdict(dict)
     for source in sources:
-        for note in source.notes:
+        for note in getattr(source, field):
             files[note][source.file] = None
     return [
         f"{next(iter(own))}{f' (and {len(own) - 1} more)' * (len(own) > 1)}: {note}"
@@ -228,7 +240,7 @@ def _cut_notes(cuts: Sequence[Cut], rate: float) -> list[str]:
     for cut in cuts:
         if cut.after * rate > 0.5:
             lost[cut.subject].append(cut.after)
-    return _short_sources(cuts) + [
+    return [
         f"{who}: cut {sum(own):.4g} s from the end of {len(own)} run(s), to the length all share."
         for who, own in lost.items()
     ]
@@ -241,7 +253,8 @@ def _short_sources(cuts: Sequence[Cut]) -> list[str]:
         by_run[cut.trial].append(cut)
     notes = []
     for run, own in by_run.items():
-        shortest, *others = sorted(own, key=lambda cut: cut.after)
+        length = max(cut.kept for cut in own)
+        shortest, *others = sorted((c for c in own if c.kept == length), key=lambda cut: cut.after)
         if others and shortest.subject != STIMULUS and others[0].after > shortest.kept / 4:
             notes.append(
                 f"{shortest.source} is much the shortest in {run} and limits it to "

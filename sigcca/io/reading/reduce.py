@@ -11,6 +11,7 @@ from sigcca.errors import InputError
 from sigcca.io import formats, naming
 from sigcca.io.disk_cache import DiskCache
 from sigcca.io.lineup.runs import Span
+from sigcca.io.reading.timeline import Placement
 from sigcca.io.source import Samples, Source, samples_of
 from sigcca.preprocessing.envelope import hilbert_envelope
 from sigcca.preprocessing.filtering import Band, reduce_signal
@@ -29,25 +30,27 @@ class Reducer:
     def reduce(self, span: Span, rows: Sequence[int]) -> np.ndarray:
         """(rows, samples) as float32, perhaps read-only. Audio gives one row, its envelope."""
         source = span.source
-        start = min(round(span.start * span.sfreq), source.n_samples - 1)
-        stop = max(start + 1, min(round(span.stop * span.sfreq), source.n_samples))
+        placement = Placement(span)
         with formats.reading(source.name, source.root):
             if source.in_memory or self.disk.folder is None:
-                return self._compute(span, rows, start, stop)
+                return self._compute(placement, rows)
             content = [self.disk.digest(path) for path in source.files if os.path.exists(path)]
-            what = [content, source.part, source.is_stimulus, list(rows), start, stop]
+            what = [content, source.part, source.is_stimulus, list(rows), placement.key]
             key = ["reduced", what, span.turned, span.sfreq, self.band, self.rate]
             if (reduced := self.disk.get_array(key)) is None:
-                reduced = self._compute(span, rows, start, stop)
+                reduced = self._compute(placement, rows)
                 self.disk.put_array(key, reduced)
             return reduced
 
-    def _compute(self, span: Span, rows: Sequence[int], start: int, stop: int) -> np.ndarray:
+    def _compute(self, placement: Placement, rows: Sequence[int]) -> np.ndarray:
+        span, rows = placement.span, list(rows)
         source, sfreq = span.source, span.sfreq
         samples = source.in_memory or self._samples(source)
         if span.turned:
             samples = samples_of(samples(range(source.n_samples), 0, source.n_samples).T)
         if source.format == "audio":
+            start = min(round(span.start * sfreq), source.n_samples - 1)
+            stop = max(start + 1, min(round(span.stop * sfreq), source.n_samples))
             rate = max(_ENVELOPE_RATE, math.ceil(self.rate))
             envelope = hilbert_envelope(
                 lambda a, b: samples(rows, start + a, start + b), stop - start, round(sfreq), rate
@@ -56,13 +59,13 @@ class Reducer:
         band = self.band
         if source.is_stimulus and band and band[1] > sfreq / 2:
             # Slow features, such as video motion, are filtered once they are at the EEG's rate.
-            raised = reduce_signal(samples(rows, start, stop), sfreq, None, self.rate)
+            raised = reduce_signal(placement.read(samples, rows), sfreq, None, self.rate)
             return reduce_signal(raised, self.rate, band, self.rate)
-        step = max(1, _VALUES_AT_ONCE // (stop - start))
+        step = max(1, _VALUES_AT_ONCE // placement.count)
         return np.vstack(
             [
                 reduce_signal(
-                    samples(rows[first : first + step], start, stop), sfreq, band, self.rate
+                    placement.read(samples, rows[first : first + step]), sfreq, band, self.rate
                 )
                 for first in range(0, len(rows), step)
             ]

@@ -19,9 +19,11 @@ class UnreadableRecording(Exception):
 
 
 def _fitted(signal: np.ndarray, length: int) -> np.ndarray:
-    """Resampling by a rounded ratio can leave a long signal a sample short."""
-    if signal.shape[1] < length:
-        signal = np.pad(signal, ((0, 0), (0, length - signal.shape[1])), mode="edge")
+    """What a signal lacks at its end is missing, but for the one sample that rounding can cost."""
+    if (short := length - signal.shape[1]) == 1:
+        signal = np.pad(signal, ((0, 0), (0, 1)), mode="edge")
+    elif short > 0:
+        signal = np.pad(signal, ((0, 0), (0, short)), constant_values=np.nan)
     return arrays.frozen(signal[:, :length])
 
 
@@ -66,9 +68,14 @@ def read_recordings(
 ) -> tuple[tuple[np.ndarray, ...], ...]:
     eeg: list[tuple[np.ndarray, ...]] = []
     for subject, own in sensors.items():
-        read: dict[int, np.ndarray] = {}
+        read = {
+            index: arrays.frozen(np.full((len(own.kept), lengths[index]), np.nan, np.float32))
+            for index, run in enumerate(runs)
+            if subject not in run.recordings
+        }
         for index in sorted(
-            range(len(runs)), key=lambda i: runs[i].recordings[subject].source.file
+            (index for index in range(len(runs)) if index not in read),
+            key=lambda i: runs[i].recordings[subject].source.file,
         ):
             span = _within_stimulus(runs[index].recordings[subject], runs[index].stimulus)
             done = (len(eeg) + len(read) / len(runs)) / len(sensors)
@@ -87,6 +94,5 @@ def _within_stimulus(recording: Span, stimulus: Span | None) -> Span:
     """Not cut to the other subjects yet, so that the cached form does not depend on the group."""
     if stimulus is None:
         return recording
-    return replace(
-        recording, stop=min(recording.stop, recording.start + stimulus.stop - stimulus.start)
-    )
+    stop = recording.start + stimulus.duration * recording.scale
+    return replace(recording, stop=min(recording.stop, stop))

@@ -13,7 +13,11 @@ from sigcca.ui.data.own_files import OwnFiles
 from sigcca.ui.text import plain
 from sigcca.ui.widgets import KEPT
 
-_MISSING = {"drop-run": "Drop the run for everyone", "drop-subject": "Drop the subject"}
+_MISSING = {
+    "keep": "Keep what each has",
+    "drop-run": "Drop the run for everyone",
+    "drop-subject": "Drop the subject",
+}
 # Messages name the keyword of `sigcca.load` that answers them; here a control does.
 _KEYWORD = re.compile(r" \((recording_sfreq|stimulus_sfreq|time_axis)\)")
 
@@ -36,15 +40,14 @@ def draw(files: OwnFiles, inventory: Inventory) -> tuple[LineUp, str, bool]:
     asking = st.container()
     lineup = files.edited = _table(files, guess, inventory, markers)
 
-    missing = "ask"
+    missing = "keep"
     if lacking := [q for q in open_questions(inventory, lineup) if q.topic == "missing"]:
         label = plain(lacking[0].message.partition(". Drop")[0])
         options: dict[str, Any] = {"format_func": _MISSING.__getitem__, "horizontal": True, **KEPT}
-        missing = asking.radio(label, list(_MISSING), None, key="missing", **options) or "ask"
+        missing = asking.radio(label, list(_MISSING), key="missing", **options) or missing
     questions = open_questions(inventory, lineup, missing)
-    if missing != "ask" or not lacking:
-        for text in _one_of_each_kind(questions):
-            asking.warning(plain(text), icon=":material/help:")
+    for text in _one_of_each_kind(questions):
+        asking.warning(plain(text), icon=":material/help:")
     return lineup, missing, not questions
 
 
