@@ -40,8 +40,8 @@ class Source:
         Whether it is a stimulus, not a recording.
     named : bool
         Whether the file names its channels.
-    bads : tuple of str
-        The channels that the file marks as bad.
+    bads, eog : tuple of str
+        The channels that the file marks as bad, and those to which it gives the type EOG.
     positions : dict
         For each channel that has one, its (x, y, z) in metres.
     markers : tuple of Marker
@@ -83,6 +83,7 @@ class Source:
     is_stimulus: bool = False
     named: bool = True
     bads: tuple[str, ...] = ()
+    eog: tuple[str, ...] = ()
     positions: Mapping[str, Position] = field(default_factory=dict, repr=False)
     markers: tuple[Marker, ...] = field(default=(), repr=False)
     pieces: tuple[Piece, ...] = field(default=(), repr=False)

@@ -108,6 +108,8 @@ def _with_channels(source: Source, rows: list[dict[str, str]]) -> Source:
         for name, kind in zip(source.channels, source.kinds, strict=True)
     )
     bads = [n for n in source.channels if listed.get(n, {}).get("status", "").lower() == "bad"]
+    eog = [n for n in source.channels if "eog" in listed.get(n, {}).get("type", "").lower()]
+    source = replace(source, eog=(*source.eog, *eog))
     return replace(source, kinds=kinds, bads=tuple(dict.fromkeys([*source.bads, *bads])))
 
 

@@ -70,6 +70,7 @@ def _describe(recording: Any) -> Source:
         n_samples=len(recording.times) if hasattr(recording, "events") else int(recording.n_times),
         channels=names,
         kinds=tuple(kinds),
+        eog=tuple(names[row] for row in mne.pick_types(info, eog=True, exclude=())),
         bads=tuple(names[info["ch_names"].index(bad)] for bad in info["bads"]),
         positions=in_metres(electrodes) | in_metres(sensors),
     )

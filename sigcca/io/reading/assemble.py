@@ -140,7 +140,7 @@ def _assemble(
 
     reducer = Reducer(options.band, rate, disk)
     stimulus = read_stimuli(runs, lengths, reducer, options.features)
-    eeg = read_recordings(runs, lengths, reducer, sensors)
+    eeg, eog = read_recordings(runs, lengths, reducer, sensors)
     cuts = tuple(
         _cut(who, t.name, s, n / rate)
         for t, n in zip(runs, lengths, strict=True)
@@ -174,6 +174,7 @@ def _assemble(
         name=name,
         notes=tuple(dict.fromkeys(notes)),
         cautions=tuple(dict.fromkeys(cautions)),
+        _eog=eog,
         _channels_named=any(source.named for source in sources) or bool(cap),
     )
     return Loaded(data, cuts, inventory.problems, coverage)

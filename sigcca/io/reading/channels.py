@@ -14,7 +14,7 @@ from sigcca.io.options import LoadOptions
 from sigcca.io.source import DATA_KINDS, Source
 from sigcca.io.text import read_text
 from sigcca.preprocessing import montage
-from sigcca.preprocessing.channel_names import find_mastoids, name_key
+from sigcca.preprocessing.channel_names import find_mastoids, is_eog, name_key
 from sigcca.preprocessing.reference import rereference
 
 _KIND_NAMES = {"eeg": ("eeg",), "meg": ("mag", "grad"), "mag": ("mag",), "grad": ("grad",)}
@@ -35,10 +35,12 @@ class Sensors:
     positions: Mapping[str, Position]
     cap: Mapping[str, Position] | None
     notes: tuple[str, ...]
+    # Read after the others and kept aside as they are, for cleaning.
+    eog: tuple[str, ...] = ()
 
     def rows(self, source: Source) -> list[int]:
         places = {n.casefold(): i for i, n in enumerate(_named(source, self.cap).channels)}
-        return [places[name.casefold()] for name in self.read]
+        return [places[name.casefold()] for name in (*self.read, *self.eog)]
 
     def apply(self, source: Source, signal: np.ndarray) -> np.ndarray:
         """Interpolate and re-reference. Both mix channels only, so they can follow resampling."""
@@ -144,6 +146,12 @@ def plan_sensors(
         positions={name: positions[name] for name in kept if name in positions},
         cap=cap,
         notes=(*notes, *note),
+        eog=tuple(
+            name
+            for name in kinds
+            if (name in first.eog or is_eog(name))
+            and name not in {*kept, *own, *(bad for run in runs for bad in run.bads)}
+        ),
     )
 
 

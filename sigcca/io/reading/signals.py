@@ -6,6 +6,7 @@ import numpy as np
 
 from sigcca._utils.progress import checkpoint
 from sigcca.data import arrays
+from sigcca.data.dataset import Eog
 from sigcca.errors import InputError
 from sigcca.io.lineup.runs import Run, Span
 from sigcca.io.reading.channels import Sensors
@@ -65,9 +66,11 @@ def read_stimuli(
 
 def read_recordings(
     runs: list[Run], lengths: list[int], reducer: Reducer, sensors: dict[str, Sensors]
-) -> tuple[tuple[np.ndarray, ...], ...]:
+) -> tuple[tuple[tuple[np.ndarray, ...], ...], dict[str, Eog]]:
     eeg: list[tuple[np.ndarray, ...]] = []
+    eog = {}
     for subject, own in sensors.items():
+        eyes = [np.full((len(own.eog), length), np.nan, np.float32) for length in lengths]
         read = {
             index: arrays.frozen(np.full((len(own.kept), lengths[index]), np.nan, np.float32))
             for index, run in enumerate(runs)
@@ -84,10 +87,14 @@ def read_recordings(
                 reduced = reducer.reduce(span, own.rows(span.source))
             except InputError as error:
                 raise UnreadableRecording(FileProblem(span.source.file, str(error))) from None
+            reduced, aside = np.split(reduced, [len(own.read)])
+            eyes[index] = _fitted(aside.copy(), lengths[index])
             read[index] = _fitted(own.apply(span.source, reduced), lengths[index])
+        if own.eog:
+            eog[subject] = Eog(own.eog, tuple(eyes))
         eeg.append(tuple(read[index] for index in range(len(runs))))
     checkpoint(None, 1.0)
-    return tuple(eeg)
+    return tuple(eeg), eog
 
 
 def _within_stimulus(recording: Span, stimulus: Span | None) -> Span:
