@@ -17,6 +17,8 @@ from matplotlib.image import imread
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
+from sigcca.export.image_vocabulary import refuse
+
 _DASHES: dict[str, Any] = {"dash": "--", "dot": ":", "dashdot": "-.", "longdash": (0, (8, 3))}
 _MARKERS = {
     "square": "s",
@@ -36,17 +38,19 @@ _MOST_UPRIGHT_LETTERS = 90
 def draw_traces(axes: Axes, traces: Sequence[Any], layout: Any) -> None:
     groups = list(dict.fromkeys(t.offsetgroup for t in traces if t.type == "bar" and t.offsetgroup))
     width = 0.8 / max(len(groups), 1)
+    if sum(t.type == "bar" for t in traces) > max(len(groups), 1) and layout.barmode != "overlay":
+        refuse("bars side by side without an offsetgroup each")
     for trace in traces:
         if trace.type == "heatmap":
-            _heat_map(axes, trace, layout)
+            _heat_map(axes, trace, traces, layout)
             continue
         y = np.array(trace.y, float)
-        x = _places(axes.xaxis, trace.x, trace.x0, trace.dx, len(y))
+        x = _places(axes.xaxis, trace, traces, len(y))
         if trace.offsetgroup in groups:
             x = x + width * (groups.index(trace.offsetgroup) - (len(groups) - 1) / 2)
         label = html.unescape(trace.name) if trace.name and trace.showlegend is not False else None
         if trace.type == "bar":
-            colour = trace.marker.color
+            colour = trace.marker.color or "C0"
             colours = _colour(colour) if isinstance(colour, str) else list(map(_colour, colour))
             axes.bar(x, y, trace.width or width, bottom=trace.base, color=colours, label=label)
         else:
@@ -82,13 +86,12 @@ def draw_colour_bar(page: Figure, figure: go.Figure) -> None:
 
 def _scatter(axes: Axes, trace: Any, x: np.ndarray, y: np.ndarray, label: str | None) -> None:
     if trace.fill:
-        axes.fill(x, y, color=_colour(trace.fillcolor), linewidth=0)
+        fill = axes.fill if trace.fill == "toself" else axes.fill_between
+        fill(x, y, color=_colour(trace.fillcolor or "C0"), linewidth=0)
     mode, marker = trace.mode or "lines", trace.marker
     if mode == "none":
         return
-    colour = _colour(
-        trace.line.color or (marker.color if isinstance(marker.color, str) else "none")
-    )
+    colour = _colour(trace.line.color or (marker.color if isinstance(marker.color, str) else "C0"))
     symbol = marker.symbol or "circle"
     axes.plot(
         x,
@@ -104,17 +107,16 @@ def _scatter(axes: Axes, trace: Any, x: np.ndarray, y: np.ndarray, label: str | 
         label=label,
     )
     if "text" in mode:
-        align = "right" if "left" in trace.textposition else "center"
+        align = "right" if "left" in (trace.textposition or "") else "center"
         place: dict[str, Any] = {"ha": align, "va": "bottom", "textcoords": "offset points"}
         for text, at in zip(trace.text, zip(x, y, strict=True), strict=True):
             axes.annotate(html.unescape(text), at, (0, 2), color="0.3", **place)
 
 
-def _heat_map(axes: Axes, trace: Any, layout: Any) -> None:
-    z, scale = np.array(trace.z, float), _scale(trace, layout)
-    assert scale is not None
-    x = _places(axes.xaxis, trace.x, trace.x0, trace.dx, z.shape[1])
-    y = _places(axes.yaxis, trace.y, trace.y0, trace.dy, z.shape[0])
+def _heat_map(axes: Axes, trace: Any, traces: Sequence[Any], layout: Any) -> None:
+    z, scale = np.array(trace.z, float), _scale(trace, layout) or refuse("no colour scale")
+    x = _places(axes.xaxis, trace, traces, z.shape[1])
+    y = _places(axes.yaxis, trace, traces, z.shape[0])
     low, high = scale[0].get_clim()
     axes.pcolormesh(x, y, z, cmap=scale[0].cmap, vmin=low, vmax=high, shading="nearest")
     axes.tick_params(
@@ -134,20 +136,20 @@ def _scale(trace: Any, layout: Any) -> tuple[ScalarMappable, Any] | None:
     return ScalarMappable(Normalize(*limits), colours), owner.colorbar
 
 
-def _places(axis: Any, values: Any, first: Any, step: Any, count: int) -> np.ndarray:
-    """Numbers as they are; categories at 0, 1, 2… with their names as ticks."""
-    if values is None:
-        return (first or 0) + (step or 1) * np.arange(count)
+def _places(axis: Any, trace: Any, traces: Sequence[Any], count: int) -> np.ndarray:
+    """Numbers as they are; the categories of all `traces` at 0, 1, 2… with their names as ticks."""
+    letter = axis.axis_name
+    if (values := trace[letter]) is None:
+        return (trace[f"{letter}0"] or 0) + (trace[f"d{letter}"] or 1) * np.arange(count)
     if not isinstance(values[0], str):
         return np.array(values, float)
-    every = 1 + (count - 1) // _MOST_TICKS
-    names = [html.unescape(value) for value in values[::every]]
-    left, _, right, _ = axis.axes.get_position().extents
-    crowded = axis.axis_name == "x" and sum(len(n) + 2 for n in names) > _MOST_UPRIGHT_LETTERS * (
-        right - left
-    )
-    axis.set_ticks(range(0, count, every), names, rotation=90 if crowded else 0)
-    return np.arange(count, dtype=float)
+    known = list(dict.fromkeys(v for t in traces if t[letter] is not None for v in t[letter]))
+    every = 1 + (len(known) - 1) // _MOST_TICKS
+    names = [html.unescape(str(value)) for value in known[::every]]
+    room = _MOST_UPRIGHT_LETTERS * axis.axes.get_position().width
+    crowded = letter == "x" and sum(len(name) + 2 for name in names) > room
+    axis.set_ticks(range(0, len(known), every), names, rotation=90 if crowded else 0)
+    return np.array([known.index(value) for value in values], float)
 
 
 def _colour(text: str) -> Any:

@@ -15,6 +15,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from sigcca.export import image_marks
+from sigcca.export.image_vocabulary import refuse, require_known
 
 FORMATS = ("svg", "png")
 
@@ -45,17 +46,18 @@ def image(figure: go.Figure, file_format: str) -> bytes:
 
 
 def redrawn(figure: go.Figure) -> Figure:
+    require_known(figure)
     layout = figure.layout
     page = Figure((_WIDTH_INCHES, (layout.height or 400) / _PIXELS_AN_INCH))
     by_panel = defaultdict(list)
     for trace in figure.data:
-        if trace.visible != "legendonly":
+        if trace.visible in (None, True):
             by_panel[trace.xaxis or "x", trace.yaxis or "y"].append(trace)
     panels = {}
     for (x, y), traces in by_panel.items():
         axes = panels[x, y] = _panel(page, layout[f"xaxis{x[1:]}"], layout[f"yaxis{y[1:]}"])
         image_marks.draw_traces(axes, traces, layout)
-    first = next(iter(panels.values()))
+    first = next(iter(panels.values()), None) or refuse("nothing to draw")
     for (x, y), axes in panels.items():
         xaxis, yaxis = layout[f"xaxis{x[1:]}"], layout[f"yaxis{y[1:]}"]
         if axes is first:
@@ -95,9 +97,6 @@ def _apply_axis(axes: Axes, letter: str, spec: Any) -> None:
         axes.update_datalim([(0, 0)], letter == "x", letter == "y")
         axes.autoscale_view()
     axis.set_label_text(html.unescape(spec.title.text or ""))
-    if spec.type == "log":
-        axes.set(**{f"{letter}scale": "log"})
-        axis.set_minor_formatter("")
     if spec.tickvals is not None:
         axis.set_ticks(
             spec.tickvals, [html.unescape(str(t)) for t in spec.ticktext or spec.tickvals]
@@ -120,6 +119,8 @@ def _apply_axis(axes: Axes, letter: str, spec: Any) -> None:
 
 def _annotate(page: Figure, panels: dict[tuple[str, str], Axes], note: Any) -> None:
     x, _, domain = (note.xref or "x").partition(" ")
+    if note.showarrow is not False or (note.yref or "y").replace("y", "x") != (note.xref or "x"):
+        refuse("an annotation with an arrow, or with its x and y in different frames")
     axes = next((axes for key, axes in panels.items() if key[0] == x), None)
     frame = page.transFigure if axes is None else axes.transAxes if domain else axes.transData
     page.text(
