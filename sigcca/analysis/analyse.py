@@ -12,6 +12,7 @@ from sigcca.analysis.paper_line import paper_line
 from sigcca.analysis.result import Result
 from sigcca.analysis.rho_path import RhoPath, rho_paths
 from sigcca.data.dataset import Dataset, require_dataset, require_equal_lengths
+from sigcca.datasets.catalogue import naming
 from sigcca.estimators.fold import idle_signals
 from sigcca.estimators.search import Search
 from sigcca.methods import METHODS
@@ -60,8 +61,8 @@ def analyse(
     >>> bool(found.significance.p_value[0] < 0.05)
     True
     """
-    settings = settings or Settings()
-    trials = select_and_preprocess(require_dataset("data", data), settings)
+    settings = naming(require_dataset("data", data), settings or Settings())
+    trials = select_and_preprocess(data, settings)
     require_equal_lengths(trials)
 
     split = fixed_split(trials, settings)

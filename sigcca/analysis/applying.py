@@ -1,19 +1,31 @@
 """A result's filters on new recordings of the same subjects."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from sigcca.analysis.result import Result
 from sigcca.data.dataset import Dataset, require_dataset
-from sigcca.preprocessing.selection import select_and_preprocess
+from sigcca.preprocessing.filtering import Band, reduce_signal
+from sigcca.preprocessing.selection import select_and_preprocess, without_subjects
+from sigcca.results.record import earlier_bands
 from sigcca.stats.correlation import isc
 from sigcca.stats.significance import Significance, permutation_test
 
 
 @dataclass(frozen=True, eq=False)
 class Applied:
-    """outputs (subjects, trials, components, samples) and trial_isc (trials, components)."""
+    """One method's filters on new recordings.
+
+    Attributes
+    ----------
+    outputs : ndarray, shape (subjects, trials, components, samples)
+        Each subject's components, in arbitrary units.
+    trial_isc : ndarray, shape (trials, components)
+        The ISC of each trial.
+    significance : Significance
+        The mean ISC of each component, and its test.
+    """
 
     outputs: np.ndarray
     trial_isc: np.ndarray
@@ -21,15 +33,58 @@ class Applied:
 
 
 def apply_filters(result: Result, data: Dataset) -> dict[str, Applied]:
-    """By method. `data` is as loaded: it gets the result's band, rate and trial length.
+    """Apply a result's filters to new recordings of the same subjects.
 
-    Every trial is scored, so the ISC is held-out only if none of them was trained on.
+    Subjects and channels are matched by name. The recordings get the reference, bands, rate and
+    trial length of the analysis. Every trial is scored, so the ISC is held-out only if none of
+    them was trained on.
+
+    Parameters
+    ----------
+    result : Result
+        An analysis, fresh or reopened.
+    data : Dataset
+        The recordings as loaded, before `preprocess`.
+
+    Returns
+    -------
+    dict
+        For each method's key, its `outputs` of shape (subjects, trials, components, samples), its
+        `trial_isc` of shape (trials, components), and their `significance`.
+
+    Raises
+    ------
+    InputError
+        If `data` lacks a channel, or was loaded with a reference, band or cleaning from which that
+        of the analysis cannot be reached. Arrays, whose past is unknown, are taken on trust.
+
+    Examples
+    --------
+    >>> import sigcca
+    >>> data = sigcca.datasets.simulate(4, 16, 12, 20, response=10).data
+    >>> settings = sigcca.Settings(trial_duration=20, methods=["gcca"])
+    >>> result = sigcca.analyse(data.select(trials=range(10)), settings)
+    >>> applied = sigcca.export.apply_filters(result, data.select(trials=[10, 11]))
+    >>> applied["gcca"].trial_isc.shape
+    (2, 1)
     """
     settings = result.settings.replace(sfreq=result.about.sfreq, left_out_trials=())
-    data = select_and_preprocess(require_dataset("data", data), settings)
+    layout = next(iter(result.methods.values())).model.layout
+    # Channels that are left out may be part of the reference, so it comes before they go.
+    data = layout.rereferenced(without_subjects(require_dataset("data", data), settings))
+    for band in earlier_bands(result):
+        if band not in data.history.bands and band[1] < data.sfreq / 2:
+            data = _filtered(data, band)
+    data = select_and_preprocess(data, settings)
     applied = {}
     for key, found in result.methods.items():
         z = found.model.transform(data)
         test = permutation_test(z, settings.n_permutations, settings.seed, data.stimulus_ids)
         applied[key] = Applied(z, isc(z), test)
     return applied
+
+
+def _filtered(data: Dataset, band: Band) -> Dataset:
+    rate = data.sfreq
+    eeg = tuple(tuple(reduce_signal(run, rate, band, rate) for run in view) for view in data.eeg)
+    return replace(data, eeg=eeg, history=replace(data.history, bands=(*data.history.bands, band)))

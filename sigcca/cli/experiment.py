@@ -57,7 +57,7 @@ def experiment(
         raise InputError("--amounts is for one experiment. Run training and group apart.")
     given = None if amounts is None else [number("--amounts", a) for a in amounts.split(",")]
     with showing_progress():
-        data, settings, _ = load_inputs(inputs, catalogue, files, options)
+        data, settings = load_inputs(inputs, catalogue, files, options)
         data = select_and_preprocess(data, settings)
     if both:
         if data.stimulus is None:

@@ -13,7 +13,7 @@ from sigcca.cli.groups import with_option_groups
 from sigcca.cli.inputs import Inputs, load_inputs
 from sigcca.cli.output import say, show_table, showing_progress
 from sigcca.cli.settings_options import CatalogueOptions, FitOptions, SplitOptions, changed
-from sigcca.export import bundles, disk
+from sigcca.export import write_all
 from sigcca.methods import METHODS
 from sigcca.results import tables
 from sigcca.results.verdict import choice_text, data_text, lead, p_text, verdict
@@ -40,7 +40,7 @@ def fit(
 ) -> None:
     """Fit the methods on one split, and test them on its held-out trials."""
     with showing_progress():
-        data, settings, code = load_inputs(inputs, catalogue, files, options)
+        data, settings = load_inputs(inputs, catalogue, files, options)
         result = analyse(
             data, changed(settings, split), with_paper_line=paper_line, with_decoding=decoding
         )
@@ -49,7 +49,7 @@ def fit(
     else:
         _in_words(result)
     if out is not None:
-        disk.write_files(bundles.all_files(result, code), out)
+        write_all(result, out)
         say(f"Written to {out}", stderr=True)
 
 

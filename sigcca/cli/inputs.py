@@ -11,7 +11,6 @@ from sigcca.cli.settings_options import CatalogueOptions, FitOptions, changed
 from sigcca.data.dataset import Dataset
 from sigcca.datasets.catalogue import CATALOGUE, load_for
 from sigcca.errors import InputError
-from sigcca.export.script import loading_code
 from sigcca.io import load
 from sigcca.preprocessing.selection import WORKING_RATE, suited_settings
 from sigcca.settings import Settings
@@ -25,11 +24,10 @@ Inputs = Annotated[
 
 
 class Chosen(NamedTuple):
-    """The data as loaded, the settings that suit it, and for files the code that loads them."""
+    """The data as loaded, and the settings that suit it."""
 
     data: Dataset
     settings: Settings
-    code: str = ""
 
 
 def load_inputs(
@@ -50,8 +48,7 @@ def load_inputs(
         )
     keywords = {**files.keywords(), "max_sfreq": max(WORKING_RATE, fit.sfreq or 0)}
     data = load(inputs[0] if len(inputs) == 1 else inputs, **keywords)
-    paths = [str(Path(given).absolute()) for given in inputs]
-    return Chosen(data, changed(suited_settings(data), fit), loading_code(paths, keywords))
+    return Chosen(data, changed(suited_settings(data), fit))
 
 
 def _from_catalogue(
@@ -65,7 +62,5 @@ def _from_catalogue(
     settings = changed(datasets.defaults(name), catalogue, fit)
     if catalogue.copy is None:
         return Chosen(load_for(settings, download=True), settings)
-    options = {**catalogue.changes(), "path": str(Path(catalogue.copy).absolute())}
-    code = loading_code([name], options, "sigcca.datasets.load")
     own = settings.replace(dataset=None, subjects=None, runs=None)
-    return Chosen(datasets.load(name, **options), own, code)
+    return Chosen(datasets.load(name, **catalogue.changes(), path=catalogue.copy), own)

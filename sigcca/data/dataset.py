@@ -12,7 +12,7 @@ import numpy as np
 
 from sigcca._utils import checks
 from sigcca.data import arrays
-from sigcca.data.history import SELECT, History
+from sigcca.data.history import SELECT, Call, History
 from sigcca.data.segments import find_stimulus_ids
 from sigcca.errors import DataWarning, InputError
 
@@ -73,7 +73,7 @@ class Dataset:
         cls,
         eeg: Any,
         stimulus: Any = None,
-        sfreq: float = 64,
+        sfreq: float | None = None,
         ch_names: Sequence[str] | Sequence[Sequence[str]] | None = None,
         stimulus_ids: Iterable[Hashable] | None = None,
         *,
@@ -95,7 +95,7 @@ class Dataset:
         stimulus : array or list of arrays, optional
             `stimulus[trial]`, each of shape (features, samples) or (samples,), at the EEG's rate.
         sfreq : float
-            The rate, in Hz.
+            The rate, in Hz. Without it 64 Hz is assumed, with a `DataWarning`.
         ch_names : list of str, or list of lists, optional
             One list of channel names for all, or one for each subject.
         stimulus_ids : sequence, optional
@@ -123,7 +123,10 @@ class Dataset:
         >>> sigcca.Dataset.from_arrays(eeg, sfreq=64)
         <Dataset 'Your data': 3 subjects, 4 trials, 2.0 min at 64 Hz, no stimulus>
         """
-        sfreq = checks.number("sfreq", sfreq, 0, above=True)
+        if sfreq is None:
+            assumed = "No rate was given, so 64 Hz is assumed. Give sfreq: bands and lags need it."
+            warnings.warn(assumed, DataWarning, stacklevel=2)
+        sfreq = checks.number("sfreq", 64 if sfreq is None else sfreq, 0, above=True)
         listed = checks.as_list("eeg", eeg)
         if not listed:
             raise InputError("eeg is empty. Give one list of trials a subject.")
@@ -249,6 +252,10 @@ class Dataset:
     @property
     def _views(self) -> tuple[tuple[np.ndarray, ...], ...]:
         return self.eeg if self.stimulus is None else (*self.eeg, self.stimulus)
+
+
+def loaded_by(call: Call, data: Dataset) -> Dataset:
+    return replace(data, history=replace(data.history, loading=call))
 
 
 def require_dataset(name: str, value: Any) -> Dataset:

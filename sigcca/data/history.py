@@ -2,10 +2,9 @@
 
 import json
 import os
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, replace
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from sigcca._utils import checks
 
@@ -30,6 +29,20 @@ class Call(NamedTuple):
     @property
     def keywords(self) -> dict[str, Any]:
         return json.loads(self.text)
+
+    def without_folders(self, under: str = "") -> "Call":
+        """With the absolute paths that start with `under` cut to their last names."""
+
+        def bare(value: Any) -> Any:
+            if isinstance(value, list):
+                return list(map(bare, value))
+            hidden = isinstance(value, str) and os.path.isabs(value) and value.startswith(under)
+            return os.path.basename(value) if hidden else value
+
+        keywords = {name: bare(value) for name, value in self.keywords.items()}
+        if keywords.get("path_or_paths") != self.keywords.get("path_or_paths"):
+            keywords["path_or_paths"] = None
+        return Call.of(self.function, **keywords)
 
 
 class Reference(NamedTuple):
@@ -96,4 +109,6 @@ class History:
 
 
 def _plain(value: Any) -> Any:
-    return os.path.abspath(value) if isinstance(value, os.PathLike) else np.asarray(value).tolist()
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    return list(value) if isinstance(value, Iterable) else float(value)

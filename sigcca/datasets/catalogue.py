@@ -1,34 +1,55 @@
 """The datasets that can be loaded by name."""
 
+import os
 import sys
 from collections.abc import Iterable
 from typing import Any
 
 from sigcca._utils import checks
-from sigcca.data.dataset import Dataset
+from sigcca.data.dataset import Dataset, loaded_by
+from sigcca.data.history import CATALOGUE_LOAD, SELECT, Call
 from sigcca.datasets import broderick, cvep, dtu, simulator
 from sigcca.datasets.downloads import describe_size, fetch
-from sigcca.datasets.entry import Entry, Numbers
+from sigcca.datasets.entry import Entry, Numbers, subject_labels
 from sigcca.errors import InputError
 from sigcca.settings import Settings
 
 CATALOGUE: dict[str, Entry] = {
     entry.name: entry for entry in (cvep.ENTRY, dtu.ENTRY, broderick.ENTRY, simulator.ENTRY)
 }
+# The options of `load` that Settings have a field for.
+_FIELDS = {"runs": "runs", "n_channels": "simulated_channels", "minutes": "simulated_minutes"}
 
 
 def load(
     name: str, subjects: Iterable[int] | None = None, *, download: bool = True, **options: Any
 ) -> Dataset:
-    """A catalogue dataset, unfiltered: "cvep", "dtu", "broderick" or "simulated".
+    """Load a catalogue dataset, unfiltered.
 
-    `subjects` are the dataset's own numbers, from 1; None takes those of `defaults(name)`.
-    What is not on disk is downloaded, after its size and licence are printed; with
-    `download=False` it is an InputError.
+    Parameters
+    ----------
+    name : {"cvep", "dtu", "broderick", "simulated"}
+        The dataset.
+    subjects : iterable of int, optional
+        The dataset's own numbers, from 1. By default those of `defaults(name)`.
+    download : bool
+        Whether to download what is not on disk, after printing its size and licence. Otherwise
+        that is an InputError.
+    **options
+        "broderick" takes `runs`, numbered from 1; `path`, a Dryad or CND copy of your own; `sfreq`,
+        the rate to load at (32 Hz); and `missing`, as `sigcca.load` does. "simulated" takes
+        `n_channels` (64), `minutes` (20) and `seed` (0).
 
-    "broderick" takes `runs`; `path`, a Dryad or CND copy of your own; `sfreq`, the rate to load
-    at (32 Hz); and `missing`, as `sigcca.load` does.
-    "simulated" takes `n_channels`, `minutes` and `seed`.
+    Returns
+    -------
+    Dataset
+        Its subjects are named "S1", "S2" and so on, by their numbers.
+
+    Examples
+    --------
+    >>> import sigcca
+    >>> sigcca.datasets.load("simulated", [2, 5], n_channels=16, minutes=2).subjects
+    ('S2', 'S5')
     """
     entry = _entry(name)
     if unknown := sorted(set(options) - set(entry.options)):
@@ -40,14 +61,33 @@ def load(
         options["runs"] = entry.chosen_runs(options["runs"])
     if options.get("path") is not None:
         chosen = None if subjects is None else entry.chosen_subjects(subjects)
-        return entry.read(chosen, **options)
-    chosen = entry.chosen_subjects(subjects)
-    _obtain(entry, chosen, entry.chosen_runs(options.get("runs")), download)
-    return entry.read(chosen, **options)
+        options["path"] = os.path.abspath(os.path.expanduser(options["path"]))
+    else:
+        chosen = entry.chosen_subjects(subjects)
+        _obtain(entry, chosen, entry.chosen_runs(options.get("runs")), download)
+    data = entry.read(chosen, **options)
+    return loaded_by(Call.of(CATALOGUE_LOAD, name=name, subjects=chosen, **options), data)
 
 
 def defaults(name: str) -> Settings:
-    """The settings that suit a catalogue dataset."""
+    """Give the settings that suit a catalogue dataset.
+
+    Parameters
+    ----------
+    name : {"cvep", "dtu", "broderick", "simulated"}
+        The dataset.
+
+    Returns
+    -------
+    Settings
+        Its usual subjects, band, rate, trial length and lags, for `sigcca.analyse`.
+
+    Examples
+    --------
+    >>> import sigcca
+    >>> sigcca.datasets.defaults("cvep").band
+    (2.0, 25.0)
+    """
     return _entry(name).defaults
 
 
@@ -64,12 +104,25 @@ def load_for(settings: Settings, *, download: bool) -> Dataset:
 
 def options_of(settings: Settings) -> dict[str, Any]:
     """The keywords for `load` that `settings` holds, beside the subjects."""
-    offered = {
-        "runs": settings.runs,
-        "n_channels": settings.simulated_channels,
-        "minutes": settings.simulated_minutes,
-    }
-    return {key: value for key, value in offered.items() if key in _entry(settings.dataset).options}
+    offered = _entry(settings.dataset).options
+    return {key: getattr(settings, field) for key, field in _FIELDS.items() if key in offered}
+
+
+def naming(data: Dataset, settings: Settings) -> Settings:
+    """`settings`, naming `data` where they name a dataset and are able to, and else naming none."""
+    call, steps = data.history.loading, data.history.steps
+    given = call.keywords if call and call.function == CATALOGUE_LOAD else {}
+    whole = all(step.function == SELECT and "trials" not in step.keywords for step in steps)
+    if not (settings.dataset and given and whole) or given.keys() - {"name", "subjects", *_FIELDS}:
+        return settings.replace(dataset=None, subjects=None, runs=None)
+    entry = _entry(given["name"])
+    known = dict(zip(subject_labels(entry.subjects), entry.subjects, strict=True))
+    numbers = tuple(known[name] for name in data.subjects if name in known) or None
+    return settings.replace(
+        dataset=entry.name,
+        subjects=numbers if settings.subjects or numbers != entry.chosen_subjects(None) else None,
+        **{field: given.get(key, getattr(entry.defaults, field)) for key, field in _FIELDS.items()},
+    )
 
 
 def _entry(name: Any) -> Entry:

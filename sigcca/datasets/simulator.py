@@ -10,6 +10,7 @@ from sigcca._utils import checks
 from sigcca._utils.progress import checkpoint
 from sigcca.data import arrays
 from sigcca.data.dataset import Dataset
+from sigcca.data.history import SIMULATE, Call, History
 from sigcca.datasets import waveforms
 from sigcca.datasets.caps import cap_positions
 from sigcca.datasets.entry import Entry, Numbers, subject_labels
@@ -130,6 +131,7 @@ def simulate(
     >>> truth.data.eeg[0][0].shape, truth.patterns.shape
     ((16, 960), (3, 16))
     """
+    asked = dict(locals())
     numbers = _subject_numbers(n_subjects, subjects)
     if checks.whole("n_channels", n_channels) not in CAPS:
         raise InputError(f"There is no cap of {n_channels} channels. Use 16, 32, 64 or 128.")
@@ -182,6 +184,7 @@ def simulate(
         positions=dict(positions),
         name=ENTRY.title,
         simulated=True,
+        history=History(loading=Call.of(SIMULATE, **asked | {"subjects": numbers})),
     )
     patterns, sources, latencies = (_read_only(np.array(t)) for t in zip(*truths, strict=True))
     return Simulation(

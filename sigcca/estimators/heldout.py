@@ -51,7 +51,7 @@ def _as_trained(data: Dataset, train: Dataset) -> Dataset:
     """With the subjects and channels of `train`, in its order."""
     trained = Layout.of(train)
     fitted = trained.subjects_of(data, require_all=True)
-    data = data.select(subjects=np.argsort(fitted).tolist())
+    data = trained.conformed(data).select(subjects=np.argsort(fitted).tolist())
     eeg = []
     for subject, view in enumerate(data.eeg):
         places = trained.channels_of(data, subject, subject)

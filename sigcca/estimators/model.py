@@ -95,7 +95,7 @@ class Model:
         """Each subject's components: (subjects, trials, components, samples)."""
         require_scorable(data, self.sfreq, self.lags)
         require_equal_lengths(data)
-        outputs = []
+        data, outputs = self.layout.conformed(data), []
         for view, filters in zip(data.eeg, self._matched_filters(data), strict=True):
             values = len(view) * view[0].size
             dtype = float if values <= _MOST_VALUES_IN_FLOAT64 else np.float32

@@ -86,7 +86,7 @@ def mat_file(result: Result) -> bytes:
     return file.getvalue()
 
 
-def all_files(result: Result, loading: str = "") -> Files:
+def all_files(result: Result) -> Files:
     folders: dict[str, Callable[[Result], Files]] = {
         "tables": table_files,
         "figures": figure_files,
@@ -94,7 +94,7 @@ def all_files(result: Result, loading: str = "") -> Files:
     }
     return {
         "report.html": report_file(result),
-        "analysis.py": script(result, loading).encode(),
+        "analysis.py": script(result).encode(),
         f"analysis{saved.SUFFIX}": saved.to_bytes(result),
         "filters.mat": mat_file(result),
         **{

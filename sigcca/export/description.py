@@ -5,6 +5,7 @@ import numpy as np
 from sigcca.analysis.result import Result
 from sigcca.datasets.catalogue import CATALOGUE
 from sigcca.preprocessing.filtering import FILTER_ORDER
+from sigcca.results.record import earlier_bands
 from sigcca.results.verdict import choice_text, lead
 from sigcca.stats.nulls import SegmentPermutation
 
@@ -28,7 +29,8 @@ def citations(result: Result) -> list[str]:
     journal = result.settings.shrinkage == "per-view" or any(
         found.method.origin == "journal version" for found in result.methods.values()
     )
-    entry = CATALOGUE.get(result.settings.dataset or "")
+    call = result.about.history.loading
+    entry = CATALOGUE.get(str(call.keywords.get("name") if call else result.settings.dataset))
     return [
         _PAPER,
         *([_JOURNAL] if journal else []),
@@ -44,15 +46,14 @@ def _data(result: Result) -> list[str]:
     channels = f"{counts[0]}" if len(counts) == 1 else f"{counts[0]} to {counts[-1]}"
     signals = "The EEG was" if result.stimulus is None else "The EEG and the stimulus were"
     band = "not filtered,"
-    if settings.band is not None:
-        band = (
-            f"filtered to {settings.band[0]:g}–{settings.band[1]:g} Hz (Butterworth of order "
-            f"{FILTER_ORDER}, forward and backward),"
-        )
+    if bands := (*earlier_bands(result), *filter(None, [settings.band])):
+        edges = " and then to ".join(f"{low:g}–{high:g} Hz" for low, high in bands)
+        band = f"filtered to {edges} (Butterworth of order {FILTER_ORDER}, forward and backward),"
     return [
         f"{'Simulated recordings' if about.simulated else 'Recordings'} of {len(about.subjects)} "
         f"subjects ({about.name}; {channels} channels) were analysed with sigcca "
         f"{about.versions['sigcca']}.",
+        *about.history.sentences,
         f"{signals} {band} sampled at {about.sfreq:g} Hz and cut into {len(about.trial_names)} "
         f"trials of {about.trial_duration:.4g} s, each normalised to zero channel means and unit "
         "Frobenius norm.",

@@ -12,11 +12,43 @@ PathLike = str | os.PathLike[str]
 
 
 def save_analysis(result: Result, path: PathLike) -> None:
-    """The settings, fitted filters and results in one file, by custom named *.sigcca."""
+    """Save the settings, history, filters and results in one file, which holds no raw EEG.
+
+    Parameters
+    ----------
+    result : Result
+        An analysis. The subjects' names, and the paths that it was loaded from, are saved with it.
+    path : path
+        The file to write or replace, by custom named *.sigcca.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import sigcca
+    >>> data = sigcca.datasets.simulate(3, 16, 10, 10).data
+    >>> result = sigcca.analyse(data, sigcca.Settings(trial_duration=10, methods=["gcca"]))
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     sigcca.export.save_analysis(result, f"{folder}/pilot.sigcca")
+    ...     opened = sigcca.export.open_analysis(f"{folder}/pilot.sigcca")
+    >>> opened.summary() == result.summary()
+    True
+    """
     write_whole(Path(path), saved.to_bytes(result))
 
 
 def open_analysis(path: PathLike) -> Result:
+    """Open a saved analysis. Nothing in the file is run.
+
+    Parameters
+    ----------
+    path : path
+        A file from `save_analysis`, `write_all`, the command line or the dashboard.
+
+    Returns
+    -------
+    Result
+        As it was saved. A damaged file, or one in a newer format, is an InputError.
+    """
     try:
         content = Path(path).read_bytes()
     except OSError as error:
@@ -25,7 +57,19 @@ def open_analysis(path: PathLike) -> Result:
 
 
 def write_all(result: Result, folder: PathLike) -> None:
-    """The report, script, saved analysis, filters.mat, and folders of tables, figures and FIF."""
+    """Write everything that a result can be taken away as.
+
+    That is report.html; analysis.py, a script that loads the data as it was loaded and gives the
+    same numbers; analysis.sigcca; filters.mat; and the folders tables (CSV), figures (SVG and PNG)
+    and mne (FIF).
+
+    Parameters
+    ----------
+    result : Result
+        An analysis.
+    folder : path
+        It is made if need be. Files of the same names are replaced.
+    """
     write_files(bundles.all_files(result), Path(folder))
 
 

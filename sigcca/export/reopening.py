@@ -11,6 +11,7 @@ import numpy as np
 
 from sigcca._utils import checks
 from sigcca.analysis.result import Result
+from sigcca.data.history import History
 from sigcca.errors import InputError
 from sigcca.estimators.matching import Layout
 from sigcca.estimators.model import Model
@@ -78,6 +79,7 @@ class _Reader:
             },
             notes=_texts(data["notes"]),
             versions={"sigcca": "?"} | {str(k): str(v) for k, v in manifest["versions"].items()},
+            history=History.from_dict(data["history"]) if manifest["version"] > 1 else History(),
         )
         last = min(len(about.trial_names), len(about.stimulus_ids)) - 1
         self._split = Split(
@@ -169,6 +171,7 @@ class _Reader:
                 ch_names,
                 bool(found["subjects_named"]),
                 bool(found["channels_named"]),
+                self._about.history,
             ),
         )
 

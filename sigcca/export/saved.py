@@ -15,7 +15,7 @@ from sigcca.results.record import MethodResult
 from sigcca.stats.decoding import Reconstruction
 
 FORMAT = "sigcca analysis"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MANIFEST = "analysis.json"
 SUFFIX = ".sigcca"
 
@@ -60,6 +60,7 @@ def to_bytes(result: Result) -> bytes:
                 ],
                 "positions": about.positions,
                 "notes": about.notes,
+                "history": about.history.to_dict(),
             },
             "split": {"train": split.train, "validation": split.validation, "test": split.test},
             "methods": {key: _method(found, store) for key, found in result.methods.items()},

@@ -1,11 +1,13 @@
 """A Python script that repeats an analysis. Users' text enters it only through repr."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pprint import pformat
 from typing import Any
 
 from sigcca.analysis.result import Result
+from sigcca.data.history import CATALOGUE_LOAD, LOAD, PREPROCESS, SELECT, SIMULATE, Call
 from sigcca.datasets.catalogue import options_of
+from sigcca.settings import Settings
 
 _TEMPLATE = '''"""Repeats an analysis made with sigcca.{simulated}"""
 
@@ -17,44 +19,58 @@ settings = {settings}
 
 result = sigcca.analyse(data, settings{extras})
 
+subjects = {subjects}
+if result.about.subjects != subjects:
+    print(f"These are not the subjects that were first analysed, which were {{subjects}}.")
+
 for key, found in result.methods.items():
     for q, (isc, p) in enumerate(zip(found.isc, found.significance.p_value), start=1):
         print(f"{{key}} component {{q}}: held-out ISC {{isc:.6f}}, p = {{p:.5f}}")
 '''
+_FILES = """\
+# Name the same files, folder or zip after the script, or put them in place of '.'.
+# If the data came as MNE objects or arrays, build it here in the same way.
+files = sys.argv[1:] or '.'
+"""
+_ARRAYS = "# The stimulus was given as arrays: put them in place of None.\n"
 
 
-def script(result: Result, loading: str = "") -> str:
-    """`loading` is the user's own data's, from `loading_code`."""
-    settings = result.settings
-    if settings.dataset is not None:
-        options = {"subjects": settings.subjects, **options_of(settings)}
-        loading = "data = " + _call("sigcca.datasets.load", [repr(settings.dataset)], options)
+def script(result: Result) -> str:
+    settings, history = result.settings, result.about.history
+    lines = [_loading(history.loading or _named_by(settings))]
+    for step in history.steps:
+        function, data = ("data.select", []) if step.function == SELECT else (PREPROCESS, ["data"])
+        lines.append("data = " + _call(function, data, step.keywords))
     extras = {
         "with_paper_line": result.paper_line is not None,
         "with_decoding": bool(result.decoding),
     }
-    loading = loading or loading_code([], {})
     return _TEMPLATE.format(
         simulated=" The data is simulated." * result.about.simulated,
-        imports="import sys\n\n" * loading.startswith("# Name"),
+        imports="import sys\n\n" * lines[0].startswith(_FILES),
         settings=_call("sigcca.Settings", [], settings.to_dict()),
-        loading=loading,
+        loading="\n".join(lines),
         extras="".join(f", {name}=True" for name, wanted in extras.items() if wanted),
+        subjects=pformat(result.about.subjects, compact=True),
     )
 
 
-def loading_code(
-    paths: Sequence[str], keywords: Mapping[str, Any], function: str = "sigcca.load"
-) -> str:
-    """A call of `function` on `paths`; with none, on the files that the script is given."""
-    if paths:
-        return "data = " + _call(
-            function, [repr(paths[0] if len(paths) == 1 else list(paths))], keywords
+def _named_by(settings: Settings) -> Call:
+    """For arrays, and for saved analyses of format version 1, which hold no history."""
+    if (name := settings.dataset) is None:
+        return Call.of(LOAD)
+    return Call.of(CATALOGUE_LOAD, name=name, subjects=settings.subjects, **options_of(settings))
+
+
+def _loading(call: Call) -> str:
+    keywords = call.keywords
+    if call.function != LOAD:
+        return (
+            "data = " + _call(call.function, [], keywords) + ".data" * (call.function == SIMULATE)
         )
-    return (
-        "# Name the same files, folder or zip after the script, or put them in place of '.'.\n"
-        "files = sys.argv[1:] or '.'\ndata = " + _call(function, ["files"], keywords)
-    )
+    paths = keywords.pop("path_or_paths", None)
+    comments = _FILES * (not paths) + _ARRAYS * (keywords.get("stimulus", False) is None)
+    return comments + "data = " + _call(LOAD, [repr(paths) if paths else "files"], keywords)
 
 
 def _call(function: str, arguments: list[str], keywords: Mapping[str, Any]) -> str:

@@ -8,7 +8,8 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from sigcca.data.dataset import Dataset
+from sigcca.data.dataset import Dataset, loaded_by
+from sigcca.data.history import LOAD, Call
 from sigcca.errors import DataWarning, InputError
 from sigcca.io.disk_cache import Cache
 from sigcca.io.lineup.guess import guess_lineup
@@ -16,6 +17,8 @@ from sigcca.io.lineup.table import as_lineup
 from sigcca.io.options import LoadOptions
 from sigcca.io.reading.assemble import assemble
 from sigcca.io.scanning.inventory import scan
+
+_NOT_STEERING = ("path_or_paths", "stimulus", "lineup", "cache", "preparation")
 
 
 def load(
@@ -31,20 +34,71 @@ def load(
     cache: Cache = True,
     **preparation: Any,
 ) -> Dataset:
-    """Read files, a folder, a zip, or MNE Raw or Epochs objects into a Dataset, a trial a run.
+    """Read files, a folder, a zip or MNE objects into a Dataset, with one trial for each run.
 
-    A list of objects is subjects, and a list of lists subjects and their runs. `stimulus` is audio
-    or feature files, an array or one array a run; None looks among the files, False uses none.
+    Parameters
+    ----------
+    path_or_paths : path, mne.io.Raw, mne.Epochs, or a list of them
+        A path is a file, a folder or a zip. A list of objects holds one for each subject, and a
+        list of lists holds each subject's runs. A dict of objects also names the subjects.
+    stimulus : path, array, list or False, optional
+        Audio or feature files, or arrays of shape (features, samples), one for all runs or one for
+        each. By default it is looked for among the files, and False uses none.
+    lineup : path, LineUp, DataFrame or list of dict, optional
+        Whose response to what each recording is, as rows or a CSV or JSON file (see
+        `sigcca.io.Row`). It replaces the guess, and the arguments from `onset` to `time_axis`.
+    onset : str, int or a list of them, optional
+        The trigger or annotation at which the stimulus starts, or "start of file".
+    offset : float
+        How many seconds after the onset the stimulus starts.
+    recording_sfreq, stimulus_sfreq : float, optional
+        The rates in Hz of recordings and of features whose files give none.
+    time_axis : {"rows", "columns"}, optional
+        Which axis of a square array holds the samples.
+    cache : bool or path
+        Whether to keep what was read on disk, or the folder to keep it in.
+    channels : sequence of str, optional
+        Names, or the kinds "eeg", "meg", "mag" and "grad". By default all data channels.
+    features : sequence of str, optional
+        The stimulus's columns or CND feature sets. By default the file's own.
+    montage : str or path
+        "auto" (the default), "none", one of `sigcca.io.montage_names()`, or a file of positions.
+    bads : sequence or dict
+        Channels that are bad beyond those that the files mark: names, (subject, name) pairs, or
+        {subject: names}.
+    bad_channels : {"interpolate", "drop", "keep"}
+        What becomes of bad channels. Without positions, "interpolate" (the default) drops them.
+    reference : str or sequence of str
+        "none" (the default) keeps the recordings' own; or "average", "mastoids" or channel names.
+    missing : {"ask", "drop-run", "drop-subject"}
+        What to do where a subject lacks a run. "ask" (the default) raises an InputError.
+    band : (float, float), optional
+        The edges of a band-pass, in Hz. By default there is none.
+    sfreq : float, optional
+        The rate to resample to, in Hz. By default it is picked from the recordings' rates.
+    max_sfreq : float, optional
+        A ceiling on the rate that is picked, in Hz.
 
-    lineup           rows, or a CSV or JSON file, that replace the guess and the next five options
-    onset, offset    the marker that the stimulus starts at, and how many seconds after it
-    recording_sfreq, stimulus_sfreq, time_axis   answers for files that do not say
-    cache            False for none, or a folder
-    **preparation    channels, features, montage, bads, bad_channels, reference, missing, band,
-                     sfreq, max_sfreq: see `sigcca.io.LoadOptions`
+    Returns
+    -------
+    Dataset
+        Its `notes` say what was guessed, cut, interpolated or unreadable, and its `history` records
+        this call.
 
-    The result's `notes` say what was guessed, cut, interpolated or unreadable.
+    Examples
+    --------
+    >>> import mne
+    >>> import numpy as np
+    >>> import sigcca
+    >>> info = mne.create_info(["Fz", "Cz", "Pz", "Oz"], 128, "eeg")
+    >>> eeg = np.random.default_rng(0).normal(scale=1e-5, size=(3, 4, 1280))
+    >>> raws = [mne.io.RawArray(own, info, verbose=False) for own in eeg]
+    >>> data = sigcca.load(raws, reference="Oz", sfreq=64)
+    >>> data.ch_names[0], data.eeg[0][0].shape
+    (('Fz', 'Cz', 'Pz'), (3, 640))
     """
+    # Every other argument steers the guess, and is recorded in place of the line-up that it gives.
+    steering = {k: v for k, v in locals().items() if k not in _NOT_STEERING and v is not None}
     known = [item.name for item in fields(LoadOptions)]
     if unknown := sorted(set(preparation) - set(known)):
         raise InputError(f"load has no option {unknown[0]!r}. Did you mean one of {known}?")
@@ -56,7 +110,7 @@ def load(
             "columns, or load without it."
         )
     with closing(scan(path_or_paths, stimulus, cache=cache)) as inventory:
-        if lineup is None:
+        if guessed := lineup is None:
             lineup = guess_lineup(
                 inventory,
                 onset=onset,
@@ -70,4 +124,7 @@ def load(
         loaded = assemble(inventory, as_lineup(lineup), options, cache=cache, name=name)
     if loaded.problems:
         warnings.warn(" ".join(p.message for p in loaded.problems[:5]), DataWarning, stacklevel=2)
+    if guessed and (call := loaded.data.history.loading):
+        keywords = {name: value for name, value in call.keywords.items() if name != "lineup"}
+        return loaded_by(Call.of(LOAD, **keywords, **steering), loaded.data)
     return loaded.data

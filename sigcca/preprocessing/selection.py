@@ -18,12 +18,17 @@ def select_and_preprocess(data: Dataset, settings: Settings) -> Dataset:
 
     Names that the data does not have are passed over: a trial's name changes with its length.
     """
-    kept, note = _remaining("subject", data.subjects, settings.left_out_subjects)
-    data = replace(data.select(subjects=kept), notes=data.notes + note)
-    data = _without_channels(data, settings.left_out_channels)
+    steps = data.history.steps  # Those taken here are on record in the settings.
+    data = _without_channels(without_subjects(data, settings), settings.left_out_channels)
     data = preprocess(data, settings.band, settings.sfreq, settings.trial_duration)
     kept, note = _remaining("trial", data.trial_names, settings.left_out_trials)
-    return replace(data.select(trials=kept), notes=data.notes + note)
+    history = replace(data.history, steps=steps)
+    return replace(data.select(trials=kept), notes=data.notes + note, history=history)
+
+
+def without_subjects(data: Dataset, settings: Settings) -> Dataset:
+    kept, note = _remaining("subject", data.subjects, settings.left_out_subjects)
+    return replace(data.select(subjects=kept), notes=data.notes + note)
 
 
 def _remaining(

@@ -8,6 +8,7 @@ import numpy as np
 
 from sigcca._utils.versions import versions
 from sigcca.data.dataset import Dataset, Position
+from sigcca.data.history import History
 from sigcca.estimators.model import Model
 from sigcca.methods import METHODS, Method
 from sigcca.settings import Settings
@@ -37,6 +38,7 @@ class DataInfo:
     positions: Mapping[str, Position]
     notes: tuple[str, ...]
     versions: Mapping[str, str]
+    history: History
 
     @classmethod
     def of(cls, data: Dataset, notes: list[str]) -> "DataInfo":
@@ -52,6 +54,7 @@ class DataInfo:
             positions=data.positions,
             notes=(*data.notes, *notes),
             versions=versions(),
+            history=data.history,
         )
 
 
@@ -159,6 +162,11 @@ class ResultData:
             "decoding": self.decoding
             and {key: _decoding_summary(found) for key, found in self.decoding.items()},
         }
+
+
+def earlier_bands(result: ResultData) -> tuple[tuple[float, float], ...]:
+    """The band-passes that the data had been through before that of the settings."""
+    return result.about.history.bands[: -1 if result.settings.band else None]
 
 
 def _method_summary(found: MethodResult) -> dict[str, Any]:

@@ -14,19 +14,18 @@ import streamlit as st
 
 from sigcca import datasets
 from sigcca.analysis.result import Result
-from sigcca.data.dataset import Dataset
+from sigcca.data.dataset import Dataset, loaded_by
 from sigcca.datasets.catalogue import default_dataset
 from sigcca.errors import InputError
 from sigcca.export import link
 from sigcca.settings import Settings
-from sigcca.ui import caches
+from sigcca.ui import caches, hosting
 from sigcca.ui.jobs import Job, Lane
 
 
 class Visitor:
     """settings   what the controls say
     own_data   the user's recordings as loaded; analysed while `settings.dataset` is None
-    own_code   Python that loads them again, for the exported script
     shown      the last good result
     opened     a saved analysis, shown in place of `shown`
     stopped    the key of the job that was last stopped, which must not start again by itself
@@ -36,7 +35,6 @@ class Visitor:
         self.token = uuid.uuid4().hex
         self.settings = settings
         self.own_data: Dataset | None = None
-        self.own_code = ""
         self.shown: Result | None = None
         self.opened: Result | None = None
         self.stopped: Hashable = None
@@ -66,11 +64,17 @@ class Visitor:
     def usual(dataset: str | None) -> Settings:
         return Settings() if dataset is None else datasets.defaults(dataset)
 
-    def adopt(self, data: Dataset, code: str, settings: Settings) -> None:
-        """Analyse these recordings from now on, in place of any earlier ones."""
+    def adopt(self, data: Dataset, settings: Settings, uploads: Path | None = None) -> None:
+        """Analyse these recordings from now on, in place of any earlier ones.
+
+        Downloads carry their history, which must name neither `uploads` nor a server's folders.
+        """
+        hidden = "" if hosting.serving_others() else uploads
+        if (call := data.history.loading) and hidden is not None:
+            data = loaded_by(call.without_folders(str(hidden)), data)
         self.switch_to(None)
         caches.forget(self.token)
-        self.own_data, self.own_code, self.settings = data, code, settings
+        self.own_data, self.settings = data, settings
 
     def start(self, slot: str, key: Hashable, work: Callable[[], Any], lane: Lane) -> Job:
         """The job for `key`, in place of whatever this visitor was waiting for in `slot`."""

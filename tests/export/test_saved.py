@@ -61,8 +61,8 @@ def test_filters_find_their_subjects_by_name(result):
 
 
 def test_a_newer_file_says_so(result):
-    with pytest.raises(InputError, match="version 2, from a newer sigcca"):
-        reopening.from_bytes(rewritten(result, lambda m, _: m.update(version=2)), "a.sigcca")
+    with pytest.raises(InputError, match="version 3, from a newer sigcca"):
+        reopening.from_bytes(rewritten(result, lambda m, _: m.update(version=3)), "a.sigcca")
 
 
 def pickled():

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from sigcca.data.dataset import Dataset
+from sigcca.data.dataset import Dataset, loaded_by
 from sigcca.data.segments import find_stimulus_ids
 from sigcca.errors import InputError
 from sigcca.io import limits
@@ -14,6 +14,7 @@ from sigcca.io.lineup.runs import Run, schedule_runs
 from sigcca.io.lineup.table import LineUp
 from sigcca.io.options import LoadOptions
 from sigcca.io.reading.channels import plan_sensors, read_montage, require_known_names
+from sigcca.io.reading.history import history_of, loading_call
 from sigcca.io.reading.reduce import Reducer
 from sigcca.io.reading.signals import UnreadableRecording, read_recordings, read_stimuli
 from sigcca.io.scanning.inventory import FileProblem, Inventory
@@ -92,9 +93,11 @@ def assemble(
         The data, what was cut from it, and the files that could not be read.
     """
     options = preparation or LoadOptions()
+    call = loading_call(inventory, lineup, options)
     while True:
         try:
-            return _assemble(inventory, lineup, options, DiskCache(cache), name)
+            loaded = _assemble(inventory, lineup, options, DiskCache(cache), name)
+            return replace(loaded, data=loaded_by(call, loaded.data))
         except UnreadableRecording as failure:
             problem = failure.args[0]
             sources = [inventory.find(row.recording) for row in lineup.rows]
@@ -154,6 +157,7 @@ def _assemble(
         positions={n: p for own in reversed(sensors.values()) for n, p in own.positions.items()},
         name=name,
         notes=tuple(dict.fromkeys(notes)),
+        history=history_of(lineup, options, sensors, rate),
         _channels_named=any(source.named for source in sources) or bool(cap),
     )
     return Loaded(data, cuts, inventory.problems)

@@ -32,6 +32,7 @@ class Sensors:
     kinds: tuple[str, ...]
     reference: tuple[str, ...]
     interpolated: Mapping[str, tuple[str, ...]]
+    dropped: tuple[str, ...]
     positions: Mapping[str, Position]
     cap: Mapping[str, Position] | None
     notes: tuple[str, ...]
@@ -141,6 +142,7 @@ def plan_sensors(
         kinds=tuple(kinds[name] for name in read),
         reference=tuple(reference),
         interpolated=interpolated,
+        dropped=tuple(dropped),
         positions={name: positions[name] for name in kept if name in positions},
         cap=cap,
         notes=(*notes, *note),

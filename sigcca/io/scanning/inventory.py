@@ -55,6 +55,8 @@ class Inventory:
     stimuli: tuple[Source, ...]
     problems: tuple[FileProblem, ...]
     _unpacked: tuple[Workspace, ...] = field(default=(), repr=False)
+    # What was scanned, as keywords of `load`. None stands for what has no lasting path.
+    _given: dict[str, Any] = field(default_factory=dict, repr=False)
 
     def find(self, name: str, *, stimulus: bool = False) -> Source | None:
         """Look a recording or a stimulus up.
@@ -115,18 +117,21 @@ def scan(
     """
     confine = None if within is None else Path(within)
     disk, unpacked = DiskCache(cache), list[Workspace]()
-    given = stimulus is not None
+    given, items = stimulus is not None, _itemised(inputs, False)
+    asked = {"path_or_paths": _paths(items)} | ({"stimulus": False} if given else {})
     try:
         stimuli, problems = list[Source](), list[FileProblem]()
         if given and stimulus is not False:
-            stimuli, problems = _scan(stimulus, True, confine, disk, unpacked, set())
+            heard = _itemised(stimulus, True)
+            asked["stimulus"] = stimulus.names if isinstance(stimulus, Workspace) else _paths(heard)
+            stimuli, problems = _scan(heard, True, confine, disk, unpacked, set())
             stimuli = [source for source in stimuli if source.is_stimulus]
             if not stimuli:
                 reasons = " ".join(problem.message for problem in problems)
                 raise InputError(reasons or "No stimulus was found. Give audio or features.")
         # A file may hold both the EEG and the stimulus.
         taken = {s.files[0] for s in stimuli if s.files and s.format not in ("npz", "mat")}
-        sources, unread = _scan(inputs, False, confine, disk, unpacked, taken)
+        sources, unread = _scan(items, False, confine, disk, unpacked, taken)
     except BaseException:
         Inventory((), (), (), tuple(unpacked)).close()
         raise
@@ -137,11 +142,19 @@ def scan(
         tuple(stimuli if given else (source for source in sources if source.is_stimulus)),
         tuple(dict.fromkeys(unread + problems)),
         tuple(unpacked),
+        asked,
     )
 
 
+def _paths(items: list[tuple[str, Any]]) -> Any:
+    if not all(isinstance(item, str | os.PathLike) for _, item in items):
+        return None
+    paths = [os.path.abspath(os.path.expanduser(item)) for _, item in items]
+    return paths[0] if len(paths) == 1 else paths
+
+
 def _scan(
-    inputs: Any,
+    items: list[tuple[str, Any]],
     as_stimulus: bool,
     within: Path | None,
     disk: DiskCache,
@@ -150,7 +163,7 @@ def _scan(
 ) -> tuple[list[Source], list[FileProblem]]:
     paths: list[Path | Workspace] = []
     sources: list[Source] = []
-    for name, item in _itemised(inputs, as_stimulus):
+    for name, item in items:
         if isinstance(item, str | os.PathLike | Workspace):
             paths.append(item if isinstance(item, Workspace) else Path(item))
         else:

@@ -8,7 +8,6 @@ from sigcca import datasets
 from sigcca.datasets.catalogue import CATALOGUE, load_for
 from sigcca.datasets.downloads import describe_size
 from sigcca.datasets.entry import Entry
-from sigcca.export.script import loading_code
 from sigcca.ui import hosting, jobs, waiting, widgets
 from sigcca.ui.text import plain
 from sigcca.ui.visitor import visitor
@@ -75,6 +74,5 @@ def _offer_own_copy(entry: Entry) -> None:
     }
     who.start("copy", (who.token, path), lambda: datasets.load(entry.name, **options), jobs.HEAVY)
     data = waiting.wait("copy", "Reading the copy")
-    code = loading_code([entry.name], options, "sigcca.datasets.load")
-    who.adopt(data, code, settings.replace(dataset=None, subjects=None, runs=None))
+    who.adopt(data, settings.replace(dataset=None, subjects=None, runs=None))
     st.rerun()

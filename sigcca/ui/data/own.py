@@ -1,16 +1,14 @@
 """The user's own recordings, from files to a Dataset in three steps."""
 
-from dataclasses import asdict
 from typing import Any
 
 import streamlit as st
 
-from sigcca.export.script import loading_code
-from sigcca.io import Inventory, LineUp, Loaded, LoadOptions, Row, assemble, montage_names
+from sigcca.io import Inventory, LineUp, Loaded, LoadOptions, assemble, montage_names
 from sigcca.io.options import BAD_CHANNELS
 from sigcca.preprocessing.channel_names import clean_name
 from sigcca.preprocessing.selection import WORKING_RATE, suited_settings
-from sigcca.ui import hosting, jobs, uploads, waiting
+from sigcca.ui import jobs, uploads, waiting
 from sigcca.ui.data import own_files, own_lineup
 from sigcca.ui.data.own_files import OwnFiles
 from sigcca.ui.text import plain
@@ -167,7 +165,7 @@ def _load(
         # Settings that the user has chosen for earlier files are kept.
         untouched = who.settings == st.session_state.get("suited", who.usual(None))
         st.session_state["suited"] = suited = suited_settings(loaded.data)
-        who.adopt(loaded.data, _code(files, lineup, options), suited if untouched else who.settings)
+        who.adopt(loaded.data, suited if untouched else who.settings, files.montages.folder)
         files.loaded, files.changes_when_loaded = (key, loaded), files.changes
         st.rerun()
     if files.loaded and current:
@@ -185,17 +183,3 @@ def _cuts(loaded: Loaded, inventory: Inventory) -> None:
             hide_index=True,
             column_config=dict.fromkeys(names[3:], st.column_config.NumberColumn(format="%.3f")),
         )
-
-
-def _code(files: OwnFiles, lineup: LineUp, options: LoadOptions) -> str:
-    usual = asdict(Row(recording="", subject=""))
-    keywords = options.to_keywords()
-    keywords["lineup"] = [
-        {k: v for k, v in row.items() if v != usual[k]} for row in lineup.to_rows()
-    ]
-    if files.stimuli.names:
-        keywords["stimulus"] = list(files.stimuli.names)
-    if options.montage.startswith(str(files.montages.folder)):
-        keywords["montage"] = files.montages.names[0]
-    local = files.path and not files.recordings.names and not hosting.serving_others()
-    return loading_code([str(files.path)] if local else [], keywords)

@@ -7,7 +7,6 @@ import streamlit as st
 
 from sigcca.analysis.applying import apply_filters
 from sigcca.analysis.result import Result
-from sigcca.data.dataset import Dataset
 from sigcca.export import bundles, link, reopening, saved
 from sigcca.export.description import methods_paragraph
 from sigcca.export.script import script
@@ -19,10 +18,9 @@ from sigcca.ui.text import plain
 from sigcca.ui.visitor import visitor
 
 
-def draw(result: Result, data: Dataset | None) -> None:
+def draw(result: Result) -> None:
     who = visitor()
     result = result if who.opened else fitting.with_what_is_known(result)
-    loading = who.own_code if data is not None else ""
     # Each file is made only when its button is pressed.
     downloads: list[tuple[str, str, str, Callable[[], bytes | str]]] = [
         (
@@ -47,7 +45,7 @@ def draw(result: Result, data: Dataset | None) -> None:
             "Python script",
             "analysis.py",
             "Gives these numbers again.",
-            lambda: script(result, loading),
+            lambda: script(result),
         ),
         (
             "For MNE",

@@ -163,5 +163,5 @@ _TABS: dict[str, Callable[[Result, Dataset | None], None]] = {
     "Signals": _signals,
     "Chance": _chance,
     "Decoding": _decoding,
-    "Take away": take_away.draw,
+    "Take away": lambda result, data: take_away.draw(result),
 }
