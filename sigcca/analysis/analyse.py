@@ -12,6 +12,7 @@ from sigcca.analysis.paper_line import paper_line
 from sigcca.analysis.result import Result
 from sigcca.analysis.rho_path import RhoPath, rho_paths
 from sigcca.data.dataset import Dataset, require_dataset
+from sigcca.datasets.catalogue import naming
 from sigcca.estimators.fold import idle_signals
 from sigcca.estimators.search import Search
 from sigcca.methods import METHODS
@@ -60,8 +61,8 @@ def analyse(
     >>> bool(found.significance.p_value[0] < 0.05)
     True
     """
-    settings = settings or Settings()
-    trials = select_and_preprocess(require_dataset("data", data), settings)
+    settings = naming(require_dataset("data", data), settings or Settings())
+    trials = select_and_preprocess(data, settings)
 
     trials, split = split_trials(trials, settings)
     train, validation, test = split.of(trials)
@@ -117,6 +118,7 @@ def result_of(
 def decode(trials: Dataset, result: Result) -> dict[str, Decoding]:
     """The stimulus decoded from each method's components, and from the raw channels."""
     checkpoint("Decoding the stimulus", None)
+    trials = trials.select([trials.subjects.index(name) for name in result.about.subjects])
     decoder = Decoder(trials, result.split, result.settings.n_permutations, result.settings.seed)
     found = {key: decoder.from_components(m.model.transform) for key, m in result.methods.items()}
     return {**found, RAW_CHANNELS: decoder.from_channels()}

@@ -19,16 +19,16 @@ def select_and_preprocess(data: Dataset, settings: Settings) -> Dataset:
 
     Names that the data does not have are passed over: a trial's name changes with its length.
     """
-    kept, note = _remaining("subject", data.subjects, settings.left_out_subjects)
-    data = replace(data.select(subjects=kept), notes=data.notes + note)
-    data = _without_channels(data, settings.left_out_channels)
+    steps = data.history.steps  # Those taken here are on record in the settings.
+    data = _without_channels(without_subjects(data, settings), settings.left_out_channels)
     left_out = settings.left_out_subjects
     data = cleaning.shifted(data, [pair for pair in settings.shifts if pair[0] not in left_out])
     if settings.regress_eog:
         data = cleaning.with_eog_set_apart(data, settings.regress_eog)
     data = preprocess(data, settings.band, settings.sfreq, settings.trial_duration)
     kept, note = _remaining("trial", data.trial_names, settings.left_out_trials)
-    data = replace(data.select(trials=kept), notes=data.notes + note)
+    history = replace(data.history, steps=steps)
+    data = replace(data.select(trials=kept), notes=data.notes + note, history=history)
     if settings.interpolate_bads:
         data = cleaning.with_bads_interpolated(data)
     if settings.regress_eog:
@@ -36,6 +36,11 @@ def select_and_preprocess(data: Dataset, settings: Settings) -> Dataset:
     if settings.outlier_threshold:
         data = cleaning.without_outliers(data, settings.outlier_threshold)
     return data
+
+
+def without_subjects(data: Dataset, settings: Settings) -> Dataset:
+    kept, note = _remaining("subject", data.subjects, settings.left_out_subjects)
+    return replace(data.select(subjects=kept), notes=data.notes + note)
 
 
 def _remaining(

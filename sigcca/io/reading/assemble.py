@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from sigcca.data.dataset import Dataset
+from sigcca.data.dataset import Dataset, loaded_by
 from sigcca.data.segments import find_stimulus_ids
 from sigcca.errors import InputError
 from sigcca.io import limits
@@ -17,6 +17,7 @@ from sigcca.io.reading.channels import plan_sensors, read_montage, require_known
 from sigcca.io.reading.coverage import Coverage, coverage_notes, coverage_of
 from sigcca.io.reading.drift import on_one_clock
 from sigcca.io.reading.extent import Extent, extent_of
+from sigcca.io.reading.history import history_of, loading_call
 from sigcca.io.reading.reduce import Reducer
 from sigcca.io.reading.signals import UnreadableRecording, read_recordings, read_stimuli
 from sigcca.io.scanning.inventory import FileProblem, Inventory
@@ -98,9 +99,11 @@ def assemble(
         The data, what was cut from it, and the files that could not be read.
     """
     options = preparation or LoadOptions()
+    call = loading_call(inventory, lineup, options)
     while True:
         try:
-            return _assemble(inventory, lineup, options, DiskCache(cache), name)
+            loaded = _assemble(inventory, lineup, options, DiskCache(cache), name)
+            return replace(loaded, data=loaded_by(call, loaded.data))
         except UnreadableRecording as failure:
             problem = failure.args[0]
             sources = [inventory.find(row.recording) for row in lineup.rows]
@@ -175,6 +178,7 @@ def _assemble(
         notes=tuple(dict.fromkeys(notes)),
         cautions=tuple(dict.fromkeys(cautions)),
         _eog=eog,
+        history=history_of(lineup, options, sensors, rate),
         _channels_named=any(source.named for source in sources) or bool(cap),
     )
     return Loaded(data, cuts, inventory.problems, coverage)
