@@ -20,6 +20,19 @@ class Marker(NamedTuple):
     stimulus: str = ""
 
 
+class Epoch(NamedTuple):
+    """An epoch's place, from 0, among all its file's events and among those chosen for epochs.
+
+    Both count the dropped epochs. `label` is its condition, or "" where the file has only one.
+    """
+
+    label: str
+    event: int
+    n_events: int
+    chosen: int
+    n_chosen: int
+
+
 @dataclass(frozen=True, kw_only=True)
 class Source:
     """A recording or a stimulus, without its samples: a whole file, or one of its trials.
@@ -53,6 +66,10 @@ class Source:
         The spans that the file marks as bad, in true seconds.
     start : float
         Seconds from the first sample to the start of the stimulus, where the file says.
+    start_is_stated : bool
+        Whether the file gives `start`, even as 0, so that no marker is guessed in its place.
+    epoch : Epoch, optional
+        Where it is an epoch, its place among the file's events.
     run : str
         The trial's label within its file.
     stimulus : str
@@ -89,6 +106,8 @@ class Source:
     pieces: tuple[Piece, ...] = field(default=(), repr=False)
     marked: tuple[Marked, ...] = field(default=(), repr=False)
     start: float = 0.0
+    start_is_stated: bool = False
+    epoch: Epoch | None = field(default=None, repr=False)
     run: str = ""
     stimulus: str = ""
     square: bool = False
@@ -143,6 +162,7 @@ class Source:
             Marked(label, start, stop, tuple(channels))
             for label, start, stop, channels in values.get("marked", ())
         )
+        plain["epoch"] = values.get("epoch") and Epoch(*values["epoch"])
         plain["positions"] = {name: tuple(xyz) for name, xyz in values["positions"].items()}
         return cls(**plain)
 

@@ -6,9 +6,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from sigcca.errors import InputError
+from sigcca.io.clock import true_times
+from sigcca.io.formats.annotations import Annotation, annotated, is_bad, is_break
 from sigcca.io.paths import is_inside
-from sigcca.io.source import Marker, Source
+from sigcca.io.source import Source
 from sigcca.io.text import MISSING, read_records, read_text, to_number
 from sigcca.preprocessing.channel_names import clean_name
 from sigcca.preprocessing.montage import in_metres
@@ -47,7 +51,7 @@ class Sidecars:
         for channels in self._inherited(path, root, "channels.tsv")[:1]:
             source = _with_channels(source, _records(channels, "name"))
         for events in self._inherited(path, root, "events.tsv")[: 0 if source.part else 1]:
-            source = replace(source, markers=_markers(events) or source.markers)
+            source = _with_events(source, _events(events))
         for electrodes in self._inherited(path, root, "electrodes.tsv")[:1]:
             system = self._json(electrodes, root, "coordsystem.json").get("EEGCoordinateSystem")
             points = electrode_positions(electrodes.name, read_text(electrodes))
@@ -113,17 +117,69 @@ def _with_channels(source: Source, rows: list[dict[str, str]]) -> Source:
     return replace(source, kinds=kinds, bads=tuple(dict.fromkeys([*source.bads, *bads])))
 
 
-def _markers(path: Path) -> tuple[Marker, ...]:
-    markers = []
+def _events(path: Path) -> list[Annotation]:
+    events = []
     for row in _records(path, "onset"):
         given = {key: cell for key, cell in row.items() if cell.lower() not in MISSING}
         if "onset" in given:
             stimulus = given.get("stim_file", "")
             label = given.get("trial_type") or given.get("value") or stimulus or "event"
-            markers.append(
-                Marker(label, to_number(f"An onset in {path.name}", row["onset"]), stimulus)
+            onset = to_number(f"An onset in {path.name}", row["onset"])
+            timed = is_bad(label) or is_break(label)
+            duration = (
+                to_number(f"A duration in {path.name}", given.get("duration", "0"))
+                if timed
+                else 0.0
             )
-    return tuple(sorted(markers, key=lambda marker: marker.time))
+            names = re.findall(r"[^,;|\[\]'\"]+", given.get("channel", ""))
+            channels = tuple(clean_name(name.strip()) for name in names if name.strip())
+            events.append(Annotation(label, onset, duration, channels, stimulus=stimulus))
+    return events
+
+
+def _with_events(source: Source, events: list[Annotation]) -> Source:
+    """The sidecar's markers replace the recording's. Its bad spans and breaks add to them."""
+    sfreq, known, in_true_time = (
+        source.sfreq or 1.0,
+        set(source.channels),
+        _in_true_time(source, events),
+    )
+    events = [
+        own._replace(
+            channels=own.channels * (known >= set(own.channels)), in_true_time=in_true_time
+        )
+        for own in events
+    ]
+    if not source.pieces:
+        # What the recording marks has to move with any break that only the sidecar knows of.
+        own = [Annotation(m.label, m.start, m.stop - m.start, m.channels) for m in source.marked]
+        if all(is_bad(event.label) or is_break(event.label) for event in events):
+            own += [Annotation(m.label, m.time, stimulus=m.stimulus) for m in source.markers]
+        return annotated(replace(source, marked=()), own + events)
+    found = annotated(source, events)
+    inside = {
+        e.onset for e in events if is_break(e.label) and 1 < e.onset * sfreq < source.n_samples - 1
+    }
+    unused = "Its events.tsv lists more breaks than the recording. Only the recording's are used."
+    cautions = (*found.cautions, *[unused] * (len(inside) >= len(source.pieces)))
+    return replace(found, markers=found.markers or source.markers, cautions=cautions)
+
+
+def _in_true_time(source: Source, events: list[Annotation]) -> bool:
+    """BIDS does not say whether onsets count a recording's gaps, so its own markers decide.
+
+    Failing that, they count as the format's markers do: only those of EDF and BDF count gaps.
+    """
+    if not source.pieces:
+        return False
+    sfreq, onsets = source.sfreq or 1.0, np.array([event.onset for event in events])
+    own = np.round([marker.time * sfreq for marker in source.markers])
+    near = np.concatenate([own - 1, own, own + 1])
+    counted, left_out = (
+        np.isin(np.round(times * sfreq), near).sum()
+        for times in (onsets, true_times(source.pieces, sfreq, onsets * sfreq))
+    )
+    return source.format in ("EDF", "BDF") if counted == left_out else bool(counted > left_out)
 
 
 def _described(source: Source, about: dict[str, Any]) -> Source:
@@ -131,4 +187,5 @@ def _described(source: Source, about: dict[str, Any]) -> Source:
     if len(columns) == len(source.channels):
         source = replace(source, channels=columns, named=True)
     rate = float(about["SamplingFrequency"]) if "SamplingFrequency" in about else source.sfreq
-    return replace(source, sfreq=rate, start=float(about.get("StartTime", 0)))
+    start = float(about.get("StartTime", 0))
+    return replace(source, sfreq=rate, start=start, start_is_stated="StartTime" in about)

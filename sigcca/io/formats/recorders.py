@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import mne
+import numpy as np
 
 from sigcca.errors import InputError
 from sigcca.io.formats import matlab, suffix_of
@@ -22,9 +23,10 @@ def read(path: Path, root: Path, as_stimulus: bool) -> list[Signal]:
     label, opener = _OPENERS.get(suffix, (suffix[1:].upper(), _self_contained))
     recording, companions = opener(path, root)
     files = tuple(map(str, companions))
+    events = companions[-1] if suffix == ".vhdr" else path
     return [
         (replace(source, format=label, files=files), samples)
-        for source, samples in signals_of(recording)
+        for source, samples in signals_of(recording, events if events.is_file() else None)
     ]
 
 
@@ -74,9 +76,36 @@ def _eeglab(path: Path, root: Path) -> Opened:
     elif named is None:
         raise InputError("It holds no EEGLAB dataset. Save it again from EEGLAB.")
     epoched = (matlab.scalar(content.get("trials")) or 1) > 1
+    recorded = _epochs_as_recorded(content) if epoched else []
     del content, named
-    opener = mne.read_epochs_eeglab if epoched else mne.io.read_raw_eeglab
-    return opener(path, verbose="error"), companions
+    if not epoched:
+        return mne.io.read_raw_eeglab(path, verbose="error"), companions
+    epochs = mne.read_epochs_eeglab(path, verbose="error")
+    if sum(recorded) == len(epochs):
+        epochs.selection = np.flatnonzero(recorded)
+        epochs.drop_log = tuple(() if kept else ("EEGLAB",) for kept in recorded)
+    return epochs, companions
+
+
+def _epochs_as_recorded(content: dict[str, Any]) -> list[bool]:
+    """For each original event of the kinds that were epoched, whether its epoch is still there."""
+    events, original = (
+        [own for own in matlab.items(content.get(name)) if isinstance(own, dict)]
+        for name in ("event", "urevent")
+    )
+    length, xmin, sfreq = (matlab.scalar(content.get(n)) or 0 for n in ("pnts", "xmin", "srate"))
+    locking: dict[int, int] = {}
+    for event in events:
+        epoch, latency, number = (
+            matlab.scalar(event.get(name)) or 0 for name in ("epoch", "latency", "urevent")
+        )
+        if abs(latency - 1 - (epoch - 1) * length + xmin * sfreq) < 1 <= number <= len(original):
+            locking.setdefault(int(epoch), int(number) - 1)
+    if (kept := [locking[epoch] for epoch in sorted(locking)]) != sorted(set(kept)):
+        return []
+    types, there = [str(event.get("type")) for event in original], set(kept)
+    chosen = {types[number] for number in kept}
+    return [number in there for number, kind in enumerate(types) if kind in chosen]
 
 
 def _fif(path: Path, root: Path) -> Opened:

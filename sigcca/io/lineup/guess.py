@@ -86,6 +86,8 @@ def _onsets(inventory: Inventory, onset: object) -> tuple[list[str] | None, list
         given = [onset] if isinstance(onset, str | int) else checks.as_list("onset", onset)
         return [naming.marker_key(str(label)) for label in given if label != START], []
     recordings = inventory.recordings
+    if inventory.stimuli and all(source.start_is_stated for source in inventory.stimuli):
+        return [], ["Runs start at each stimulus's StartTime, counted from the first sample."]
     if any(marker.stimulus for source in recordings for marker in source.markers):
         return None, []
     counts = [marker_counts(source) for source in recordings]

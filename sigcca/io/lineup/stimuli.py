@@ -35,6 +35,8 @@ def pair_stimuli(
             continue
         if row.onset == START:
             row = replace(row, offset=row.offset + found.start)
+        elif found.start_is_stated:
+            notes.append("Runs start at markers, so the stimuli's StartTime is ignored.")
         rate = None if found.sfreq else sfreq
         as_long = abs(found.n_samples / recording.n_samples - 1) <= _SAME_LENGTH
         if not found.sfreq and not rate and as_long and (rate := row.sfreq or recording.sfreq):

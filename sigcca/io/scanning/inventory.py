@@ -16,6 +16,7 @@ from sigcca.errors import InputError
 from sigcca.io import formats, limits, naming
 from sigcca.io.disk_cache import Cache, DiskCache, stamp
 from sigcca.io.formats.bids import Sidecars
+from sigcca.io.formats.epochs import with_epochs_matched
 from sigcca.io.paths import is_inside
 from sigcca.io.scanning.files import Found, discover, missing_header
 from sigcca.io.scanning.workspace import Workspace
@@ -130,6 +131,7 @@ def scan(
     except BaseException:
         Inventory((), (), (), tuple(unpacked)).close()
         raise
+    sources = with_epochs_matched(sources)
     own = {s.files[0] for s in stimuli if s.files}
     shared = {s.files[0] for s in sources if s.files and s.stimulus}
     return Inventory(
