@@ -27,8 +27,8 @@ def sent_codes(values: np.ndarray) -> np.ndarray:
     """Without the status bits, and without the inputs that are high because nothing drives them."""
     codes = values & TRIGGER_BITS
     always = int(np.bitwise_and.reduce(codes))
-    # Zeros may pad a file's ends.
-    idle = int(np.bitwise_and.reduce(np.trim_zeros(codes)))
+    # Zeros may pad a file's last record.
+    idle = int(np.bitwise_and.reduce(np.trim_zeros(codes, "b")))
     at_rest = codes == idle
     # Low codes that follow each other, such as 1 and 3, share bits by chance, and a code that is
     # held for one long stretch was sent.

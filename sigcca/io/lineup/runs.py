@@ -46,6 +46,8 @@ class Span:
     scale: float = 1.0
     ended: bool = False
     anchor: float | None = None
+    # The line-up's duration sets `stop`, and so ends the run for everyone.
+    limited: bool = False
 
     @property
     def duration(self) -> float:
@@ -187,7 +189,7 @@ def _recording(inventory: Inventory, row: Row) -> Span:
             f"{source.name} lasts {whole.stop:g} s, so a run that starts at {start:g} s has "
             "nothing in it. Correct its onset, offset or duration.",
         )
-    return replace(whole, start=start, stop=stop, anchor=anchor)
+    return replace(whole, start=start, stop=stop, anchor=anchor, limited=stop < whole.stop)
 
 
 def _ended_at_next_onset(entries: list[_Entry]) -> list[_Entry]:

@@ -58,7 +58,8 @@ def extent_of(run: Run) -> Extent:
     else:
         aim, share = median_low(own.ends for own in whole), _SMALL_SHARE_OF_A_GUESS
     near = [own for own in whole if own.ends >= aim - max(_SMALL_SECONDS, share * aim)]
-    return Extent(run, late, (near or [max(placed, key=lambda own: own.ends)]) + stimulus)
+    limits = [own for own in whole if own.span.limited]
+    return Extent(run, late, (near or [max(placed, key=lambda own: own.ends)]) + limits + stimulus)
 
 
 def _common_start(run: Run) -> float:
