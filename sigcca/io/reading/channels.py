@@ -54,6 +54,7 @@ class Sensors:
             placed = [row for row in eeg if self.read[row] in self.positions]
             bad = [row for row in placed if self.read[row] in bads]
             good = [row for row in placed if row not in bad]
+            good = [row for row in good if np.isfinite(signal[row]).any()] or good
             points = (tuple(self.positions[self.read[row]] for row in own) for own in (good, bad))
             signal[bad] = montage.interpolation_weights(*points) @ signal[good]
         if self.reference:
