@@ -1,7 +1,12 @@
 """What notebooks show of our objects."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from html import escape
+
+
+def first_few(items: Sequence[str], attribute: str, most: int = 8) -> list[str]:
+    rest = [f"and {len(items) - most} more in .{attribute}"] if len(items) > most else []
+    return [*items[:most], *rest]
 
 
 def html_card(title: str, rows: Mapping[str, object]) -> str:
@@ -15,5 +20,6 @@ def html_card(title: str, rows: Mapping[str, object]) -> str:
     body = "".join(
         f"<tr><th {left}>{text(name)}</th><td {left}>{text(value)}</td></tr>"
         for name, value in rows.items()
+        if value
     )
     return f'<table><tr><th colspan="2" {left}>{text(title)}</th></tr>{body}</table>'

@@ -1,10 +1,125 @@
 """Result: what an analysis found, with its figures and tables."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
+from sigcca._utils.display import first_few, html_card
+from sigcca.results import verdict
 from sigcca.results.record import ResultData
 
+if TYPE_CHECKING:
+    import pandas as pd
+    import plotly.graph_objects as go
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result(ResultData):
-    """What `analyse` found."""
+    """What `analyse` found, or `export.open_analysis` read. It holds no raw EEG.
+
+    Attributes
+    ----------
+    methods : dict
+        By key, each method on the test trials: `isc` (components,), `trial_isc` (trials,
+        components), `outputs` (subjects, trials, components, samples), `shared` (trials,
+        components, samples), its `significance` and its fitted `model`.
+    skipped : dict
+        By key, why a method could not run on this data.
+    settings : Settings
+        Every choice of the analysis.
+    about : DataInfo
+        The prepared data's `name`, `subjects`, `trial_names`, `sfreq` in Hz and `notes`.
+    split : Split
+        The positions of the trials that `train`, serve for `validation` and `test`.
+    stimulus : ndarray, shape (test trials, features, samples), or None
+        The prepared stimulus.
+    paper_line : float or None
+        The paper's significance level of a single trial, if it was asked for.
+    decoding : dict or None
+        The stimulus's reconstruction by method key and from "channels", if it was asked for.
+
+    Examples
+    --------
+    >>> import sigcca
+    >>> data = sigcca.datasets.simulate(4, 16, 10, 20, response=10).data
+    >>> result = sigcca.analyse(data, sigcca.Settings(trial_duration=10, methods=["sigcca"]))
+    >>> figure = result.plot("patterns", lag=0.125)
+    >>> list(result.table("isc_by_subject"))
+    ['series', 'subject', 'isc', 'sd', 'simulated']
+    """
+
+    @property
+    def figures(self) -> dict[str, str]:
+        """The names that `plot` and `table` take for this result, each with its caption."""
+        from sigcca.plots import gallery
+
+        return {name: exhibit.caption for name, exhibit in gallery.exhibits(self).items()}
+
+    def plot(self, name: str, **choices: Any) -> "go.Figure":
+        """Draw one of the dashboard's figures.
+
+        Parameters
+        ----------
+        name : str
+            One of `figures`, such as "isc_against_rho" or "patterns".
+        **choices
+            What to show. A choice that the figure does not use is refused.
+
+            - component : its position, from 0. By default the first.
+            - method : a key of `methods`. By default "sigcca", or else the first.
+            - trial : a position among the test trials, from 0. By default the first.
+            - window : the sliding window, in seconds. By default a quarter of a trial.
+            - lag : in seconds, rounded to a sample. By default the nearest to 0.
+            - subject : a name, for that subject's maps across methods and lags.
+
+        Returns
+        -------
+        plotly.graph_objects.Figure
+        """
+        from sigcca.plots import gallery
+
+        return gallery.draw(name, self, gallery.view_for(name, self, choices))
+
+    def table(self, name: str, **choices: Any) -> "pd.DataFrame":
+        """Give the numbers that a figure shows.
+
+        Parameters
+        ----------
+        name : str
+            One of `figures`.
+        **choices
+            As for `plot`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each point. `series` names its curve, bar, map or threshold, and `sd` is an
+            error bar: the standard deviation over test trials. `time` is in seconds. Components
+            are numbered from 1, as in the figure. A level line has no place along the axis (NaN).
+        """
+        from sigcca.plots import gallery, numbers
+
+        table = numbers.numbers(self.plot(name, **choices), gallery.GALLERY[name].columns)
+        return table.assign(simulated=self.about.simulated)
+
+    def __repr__(self) -> str:
+        rows = (f"{name}: {text}".replace("\n", " ") for name, text in self._rows.items() if text)
+        return "\n  ".join([f"<{self._title}>", *rows])
+
+    def _repr_html_(self) -> str:
+        return html_card(self._title, self._rows | {"Figures": ", ".join(self.figures)})
+
+    @property
+    def _title(self) -> str:
+        return f"Result{' (simulated)' * self.about.simulated} of {verdict.data_text(self)[:-1]}"
+
+    @property
+    def _rows(self) -> dict[str, str]:
+        found = {
+            key: f"held-out ISC {each.isc[0]:z.3f} in component 1 of {len(each.isc)} "
+            f"({verdict.p_text(each.significance.p_value[0])}); {verdict.choice_text(self, key)}"
+            + ("" if each.model.converged else "; the solver did not converge")
+            for key, each in self.methods.items()
+        }
+        skipped = {f"{key} (skipped)": why for key, why in self.skipped.items()}
+        notes = "\n".join(first_few(self.about.notes, "about.notes"))
+        return {"Verdict": verdict.verdict(self), **found, **skipped, "Notes": notes}

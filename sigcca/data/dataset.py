@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from sigcca._utils import checks
+from sigcca._utils.display import first_few, html_card
 from sigcca.data import arrays
 from sigcca.data.history import SELECT, Call, History
 from sigcca.data.segments import find_stimulus_ids
@@ -242,12 +243,25 @@ class Dataset:
         )
 
     def __repr__(self) -> str:
-        summary = (
-            f"<Dataset {self.name!r}{' (simulated)' * self.simulated}: {self.n_subjects} subjects, "
+        return "\n  ".join([f"<{self._summary}>", *first_few(self.notes, "notes")])
+
+    def _repr_html_(self) -> str:
+        channels = list(dict.fromkeys(name for own in self.ch_names for name in own))
+        rows = {
+            "Subjects": ", ".join(first_few(self.subjects, "subjects")),
+            "Trials": "; ".join(first_few(self.trial_names, "trial_names")),
+            "Channels": ", ".join(first_few(channels, "ch_names")),
+            "Notes": "\n".join(first_few(self.notes, "notes")),
+        }
+        return html_card(self._summary, rows)
+
+    @property
+    def _summary(self) -> str:
+        return (
+            f"Dataset {self.name!r}{' (simulated)' * self.simulated}: {self.n_subjects} subjects, "
             f"{self.n_trials} trials, {self.duration / 60:.1f} min at {self.sfreq:g} Hz, "
-            f"{'no' if self.stimulus is None else 'with a'} stimulus>"
+            f"{'no' if self.stimulus is None else 'with a'} stimulus"
         )
-        return "\n  ".join([summary, *self.notes])
 
     @property
     def _views(self) -> tuple[tuple[np.ndarray, ...], ...]:

@@ -29,9 +29,9 @@ _DRAWN = rf"""
     layout\.images\.(source=data:image/png.*|[xy]|size[xy]|xref=x|yref=y|sizing=stretch|layer)
     layout\.shapes\.(type=path|path=[MLC\d.,\s-]+)
 """
-# These belong to the screen: hovering, zooming, and the page's own look.
+# These belong to the screen: hovering, zooming, tables, and the page's own look.
 _NOT_FOR_PAPER = r"""
-    \w+\.(hover\w+|customdata|legendgroup|cliponaxis|error_y\.(color|thickness|width))
+    \w+\.(meta\..*|hover\w+|customdata|legendgroup|cliponaxis|error_y\.(color|thickness|width))
     layout\.((template|margin|legend|annotations\.font|shapes\.line)\..*|\w+_bgcolor)
     layout\.[xy]axis\d*\.(fixedrange|constrain|nticks|zeroline)
 """

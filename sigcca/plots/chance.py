@@ -13,7 +13,8 @@ _ROLES = {"train": "Train", "validation": "Validate", "test": "Test", "unused": 
 
 
 def upright(name: str, x: float, height: float, colour: str, dash: str) -> Trace:
-    return line(name, [float(x)] * 2, [0, height], colour, dash, hovertemplate="%{x:.4f}")
+    trace = line(name, [float(x)] * 2, [0, height], colour, dash, hovertemplate="%{x:.4f}")
+    return trace | {"meta": {"x": x, "value": None}}
 
 
 def histogram(name: str, null: np.ndarray, colour: str) -> Trace:
@@ -21,7 +22,9 @@ def histogram(name: str, null: np.ndarray, colour: str) -> Trace:
     x = np.repeat(edges, 2).astype(np.float32)
     y = np.pad(np.repeat(100 * counts / len(null), 2), 1).astype(np.float32)
     shade = theme.translucent(colour, 0.2)
-    return line(name, x, y, colour, width=1, fill="tozeroy", fillcolor=shade, hoverinfo="skip")
+    bins = {"series": f"Null of {name}", "x": (edges[1:] + edges[:-1]) / 2, "value": y[1:-1:2]}
+    trace = line(name, x, y, colour, width=1, fill="tozeroy", fillcolor=shade, hoverinfo="skip")
+    return trace | {"meta": bins}
 
 
 def null_distribution(result: ResultData, view: View) -> go.Figure:
@@ -49,6 +52,7 @@ def split(result: ResultData, view: View) -> go.Figure:
     roles = {role: list(trials) for role, trials in vars(result.split).items()}
     used = {trial for trials in roles.values() for trial in trials}
     roles["unused"] = [trial for trial in range(len(segments)) if trial not in used]
+    names = np.array(list(map(theme.safe_text, result.about.trial_names)), object)
     traces = [
         {
             "type": "bar",
@@ -58,7 +62,8 @@ def split(result: ResultData, view: View) -> go.Figure:
             "y": [0.9] * len(trials),
             "width": 0.9,
             "marker": {"color": theme.ROLE_COLOURS[role]},
-            "hovertext": [theme.safe_text(result.about.trial_names[t]) for t in trials],
+            "hovertext": names[trials],
+            "meta": {"series": role, "row": names[trials], "value": repeats[trials] + 1},
             "hoverinfo": "text+name",
         }
         for role, trials in roles.items()

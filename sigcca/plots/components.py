@@ -14,6 +14,7 @@ _MOST_SUBJECTS = 24
 
 def shared_signal(result: ResultData, view: View) -> go.Figure:
     chosen, sfreq = view.chosen(result), result.about.sfreq
+    subjects = list(map(theme.safe_text, result.about.subjects))
 
     def scores(signal: np.ndarray) -> Trace:
         standard = unit_signals(signal) * np.sqrt(signal.shape[-1])
@@ -27,7 +28,8 @@ def shared_signal(result: ResultData, view: View) -> go.Figure:
             "legendgroup": "subjects",
             "showlegend": index == 0,
             "line": {"color": theme.translucent(theme.NEUTRAL, 0.3), "width": 1},
-            "hovertemplate": f"{theme.safe_text(result.about.subjects[index])}<extra></extra>",
+            "hovertemplate": f"{subjects[index]}<extra></extra>",
+            "meta": {"series": f"{subjects[index]} ({chosen.method.label})"},
         }
         for index, output in enumerate(chosen.outputs[:_MOST_SUBJECTS])
     ]
@@ -80,6 +82,7 @@ def stimulus_filter(result: ResultData, view: View) -> go.Figure:
         return theme.figure(traces, axis, "Weight, of its peak", showlegend=True, height=300)
     image = {
         "type": "heatmap",
+        "name": result.methods[first].method.label,
         "x": lags,
         "y0": 1,
         "z": filters[first].astype(np.float32),
@@ -88,6 +91,4 @@ def stimulus_filter(result: ResultData, view: View) -> go.Figure:
         "colorscale": theme.colour_scale(),
         "colorbar": {"title": {"text": "Weight, of its peak", "side": "right"}, "thickness": 12},
     }
-    return theme.figure(
-        [image], axis, f"Feature ({result.methods[first].method.label})", height=300
-    )
+    return theme.figure([image], axis, f"Feature ({image['name']})", height=300)

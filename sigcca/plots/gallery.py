@@ -2,9 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import plotly.graph_objects as go
 
+from sigcca._utils import checks
+from sigcca.errors import InputError
 from sigcca.plots import chance, components, decoding, isc, maps
 from sigcca.plots.view import View
 from sigcca.results.record import ResultData
@@ -18,9 +21,13 @@ ABOUT_LAGS = (
 
 @dataclass(frozen=True)
 class Exhibit:
+    """`columns` names the x, value and row of its numbers; `choices` is what it reads of a View."""
+
     title: str
     caption: str
     draw: Callable[[ResultData, View], go.Figure]
+    columns: str
+    choices: str
     applies: Callable[[ResultData], bool] = lambda result: True
 
 
@@ -31,64 +38,98 @@ GALLERY = {
         "trials, which choose nothing: a ρ picked from them would flatter the result. "
         "Automatic pooling averages near-best settings, so its star may lie off its curve.",
         isc.against_rho,
+        "rho isc",
+        "",
         lambda result: any(found.curve for found in result.methods.values()),
     ),
     "isc_by_component": Exhibit(
         "ISC by component",
         "Mean ± standard deviation over the test trials, each bar with the threshold of its mean.",
         isc.by_component,
+        "component isc",
+        "",
     ),
     "isc_by_trial": Exhibit(
         "ISC by test trial",
         "The line is what a single trial reaches by chance. It is usually far stricter than the "
         "threshold of the mean, so a significant mean may have most trials below it.",
         isc.by_trial,
+        "trial isc",
+        "component",
     ),
     "isc_over_time": Exhibit(
         "ISC over time",
         "One test trial in a sliding window. The line holds for one window: by chance alone, about "
         "one in twenty passes it.",
         isc.over_time,
+        "time isc",
+        "component trial window",
     ),
     "isc_by_subject": Exhibit(
         "ISC by subject",
         "Mean ± standard deviation over the test trials. No threshold is drawn: one subject's "
         "chance level is higher than the group's.",
         isc.by_subject,
+        "subject isc",
+        "component",
     ),
     "subject_pairs": Exhibit(
-        "Pairs of subjects", "Held-out correlation of each pair, over the test trials.", isc.pairs
+        "Pairs of subjects",
+        "Held-out correlation of each pair, over the test trials.",
+        isc.pairs,
+        "subject correlation other_subject",
+        "component",
     ),
-    "group_pattern": Exhibit("The group's mean pattern", ABOUT_LAGS, maps.group_patterns),
+    "group_pattern": Exhibit(
+        "The group's mean pattern",
+        ABOUT_LAGS,
+        maps.group_patterns,
+        "channel pattern",
+        "component lag",
+    ),
     "patterns": Exhibit(
-        "Patterns", "A pattern shows where on the head the response is.", maps.patterns
+        "Patterns",
+        "A pattern shows where on the head the response is.",
+        maps.patterns,
+        "channel pattern",
+        "component method lag subject",
     ),
     "filters": Exhibit(
         "Filters",
         "A filter shows what is weighted, often to cancel noise. Do not read it as a location.",
         maps.filters,
+        "channel filter",
+        "component method lag subject",
     ),
     "shared_signal": Exhibit(
         "The shared signal",
         "The start of one test trial. S is the sum of the subjects' outputs and ρ times the "
         "filtered stimulus; the ISC uses the subjects' outputs alone.",
         components.shared_signal,
+        "time z_score",
+        "component method trial",
     ),
     "stimulus_filter": Exhibit(
         "The stimulus filter",
         "V turns the lagged stimulus into its estimate of the shared signal.",
         components.stimulus_filter,
+        "lag_ms weight feature",
+        "component method",
         lambda result: any(f.model.stimulus_filter is not None for f in result.methods.values()),
     ),
     "null_distribution": Exhibit(
         "The null distribution",
         "Shaded: the mean ISC when the subjects are put out of step. Upright lines: as observed.",
         chance.null_distribution,
+        "isc percent",
+        "component method",
     ),
     "split": Exhibit(
         "Which trials train, validate and test",
         "Repeats of a stimulus segment always share a role.",
         chance.split,
+        "segment repeat trial",
+        "",
     ),
     "decoding": Exhibit(
         "Stimulus decoding",
@@ -96,6 +137,8 @@ GALLERY = {
         "stimulus; its ridge is chosen on validation trials. Mean ± standard deviation over the "
         "test trials.",
         decoding.decoding,
+        "source correlation",
+        "",
         lambda result: bool(result.decoding),
     ),
 }
@@ -108,6 +151,19 @@ def exhibits(result: ResultData) -> dict[str, Exhibit]:
 def draw(name: str, result: ResultData, view: View) -> go.Figure:
     figure = GALLERY[name].draw(result, view)
     return marked_simulated(figure) if result.about.simulated else figure
+
+
+def view_for(name: str, result: ResultData, choices: dict[str, Any]) -> View:
+    """A choice that the figure would ignore is refused, lest its numbers pass for those asked."""
+    checks.choice("The figure of this result", name, tuple(exhibits(result)))
+    given = {key: value for key, value in choices.items() if value is not None}
+    taken = GALLERY[name].choices.split()
+    if "subject" in given and "subject" in taken:
+        name, taken = f"{name} of one subject", ["component", "subject"]
+    if ignored := [key for key in given if key not in taken]:
+        takes = ", ".join(taken) or "no choices"
+        raise InputError(f"The figure {name} takes {takes}. Leave out {' and '.join(ignored)}.")
+    return View.asked(result, **given)
 
 
 def marked_simulated(figure: go.Figure) -> go.Figure:

@@ -108,6 +108,11 @@ def _heads(
         "mode": "markers",
         "marker": {"color": "rgba(30,30,30,0.55)", "size": 4 if len(points[0]) <= 32 else 2},
         "hovertemplate": _HOVER,
+        "meta": {
+            "series": [each.title for each in maps for _ in each.names],
+            "x": [theme.safe_text(name) for each in maps for name in each.names],
+            "value": np.concatenate([each.values for each in maps]),
+        },
     }
     hidden = {"visible": False, "fixedrange": True, "constrain": "domain"}
     return theme.figure(
@@ -165,6 +170,7 @@ def _bars(maps: list[_Map], columns: int, shared_scale: bool, unit: str) -> go.F
         traces.append(
             {
                 "type": "bar",
+                "name": each.title,
                 "x": [theme.safe_text(name) for name in each.names],
                 "y": each.values.astype(np.float32),
                 "marker": {"color": [theme.DIVERGING[-int(value > 0)] for value in each.values]},

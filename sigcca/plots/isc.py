@@ -46,8 +46,10 @@ def against_rho(result: ResultData, view: View) -> go.Figure:
     marks: list[Trace] = []
     for found in result.methods.values():
         if found.curve is None:
-            name = found.method.label
-            traces.append(method_line(found.key, name, x=ends, y=[found.isc[0]] * 2, mode="lines"))
+            flat = method_line(
+                found.key, found.method.label, ends, [found.isc[0]] * 2, mode="lines"
+            )
+            traces.append(flat | {"meta": {"x": None, "value": found.isc[0]}})
         else:
             traces += _rho_curves(found)
             marks.append(_rho_mark(found, result.settings.rho is not None, first=not marks))
@@ -74,6 +76,7 @@ def _rho_curves(found: MethodResult) -> list[Trace]:
     common = {
         "x": list(map(rho_position, curve.rhos)),
         "customdata": list(map(rho_text, curve.rhos)),
+        "meta": {"x": curve.rhos},
         "hovertemplate": "ρ = %{customdata}: %{y:.4f}",
     }
     faint: Trace = {
@@ -89,8 +92,8 @@ def _rho_curves(found: MethodResult) -> list[Trace]:
 
 def _rho_mark(found: MethodResult, by_hand: bool, first: bool) -> Trace:
     return {
-        "type": "scatter",
-        "name": "ρ set by hand" if by_hand else "ρ chosen",
+        "name": (name := "ρ set by hand" if by_hand else "ρ chosen"),
+        "meta": {"series": f"{name} ({found.method.label})", "x": found.model.rho},
         "mode": "markers",
         "x": [rho_position(found.model.rho)],
         "y": [found.isc[0]],
@@ -129,10 +132,8 @@ def by_component(result: ResultData, view: View) -> go.Figure:
 
 def by_trial(result: ResultData, view: View) -> go.Figure:
     x = list(range(1, len(result.split.test) + 1))
-    hover = {
-        "customdata": list(map(theme.safe_text, result.test_trial_names)),
-        "hovertemplate": "%{customdata}: %{y:.4f}",
-    }
+    names = list(map(theme.safe_text, result.test_trial_names))
+    hover = {"customdata": names, "hovertemplate": "%{customdata}: %{y:.4f}", "meta": {"x": names}}
     traces = [
         method_line(key, found.method.label, x=x, y=found.trial_isc[:, view.component], **hover)
         for key, found in result.methods.items()

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from sigcca._utils import checks
 from sigcca.plots import theme
-from sigcca.results.record import MethodResult, ResultData
+from sigcca.results.record import MethodResult, ResultData, decoded_from
 from sigcca.results.verdict import lead
 
 Trace = dict[str, Any]
@@ -26,6 +27,24 @@ class View:
     window: float | None = None
     lag: int | None = None
     subject: int | None = None
+
+    @classmethod
+    def asked(cls, result: ResultData, **given: Any) -> "View":
+        """From a caller's choices, checked: the lag is in seconds, and the subject is a name."""
+        about, first = result.about, lead(result)
+        lags, shortest = first.model.lag_times, min(4 / about.sfreq, about.trial_duration)
+        reach = (lags[0] - 0.5 / about.sfreq, lags[-1] + 0.5 / about.sfreq)
+        read = {
+            "component": lambda q: checks.whole("component (from 0)", q, 0, len(first.isc) - 1),
+            "method": lambda key: checks.choice("method", key, tuple(result.methods)),
+            "trial": lambda t: checks.whole("trial (from 0)", t, 0, len(result.split.test) - 1),
+            "window": lambda s: checks.number(
+                "window (seconds)", s, shortest, about.trial_duration
+            ),
+            "lag": lambda s: round(checks.number("lag (seconds)", s, *reach) * about.sfreq),
+            "subject": lambda k: about.subjects.index(checks.choice("subject", k, about.subjects)),
+        }
+        return cls(**{name: read[name](value) for name, value in given.items()})
 
     def chosen(self, result: ResultData) -> MethodResult:
         return result.methods.get(self.method or "") or lead(result)
@@ -88,7 +107,7 @@ def level_line(name: str, level: float, x: Sequence[Any]) -> Trace:
     """A threshold, labelled on the line itself."""
     ends, levels = [x[0], x[-1]], [float(level)] * 2
     trace = line(name, ends, levels, theme.THRESHOLD, "dash", 1.5, hovertemplate="%{y:.4f}")
-    return labelled(trace, "top left")
+    return labelled(trace, "top left") | {"meta": {"x": None, "value": level}}
 
 
 def labelled(trace: Trace, place: str) -> Trace:
@@ -107,6 +126,7 @@ def level_ticks(
         "x": list(x),
         "y": levels,
         "offsetgroup": group,
+        "meta": {"series": f"{name} ({decoded_from(group)})"},
         "legendgroup": name,
         "showlegend": first,
         # White in a dark rim shows on any bar and on either page.

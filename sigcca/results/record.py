@@ -85,6 +85,9 @@ class MethodResult:
     significance: Significance
     curve: RhoCurve | None
 
+    def __repr__(self) -> str:
+        return f"<MethodResult {self.key!r}: held-out ISC {self.isc.round(4)}>"
+
     @property
     def method(self) -> Method:
         return METHODS[self.key]
