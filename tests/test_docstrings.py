@@ -18,7 +18,9 @@ def public_names():
                 continue
             yield f"{package.__name__}.{name}", owner
             for key, member in inspect.getmembers(owner) if inspect.isclass(owner) else ():
-                code = member.fget if isinstance(member, property) else getattr(member, "func", member)
+                code = (
+                    member.fget if isinstance(member, property) else getattr(member, "func", member)
+                )
                 ours = inspect.isroutine(code) and "sigcca" in str(getattr(code, "__module__", ""))
                 if ours and not key.startswith("_"):
                     yield f"{package.__name__}.{name}.{key}", member

@@ -120,8 +120,9 @@ def by_component(result: ResultData, view: View) -> go.Figure:
             traces.append(
                 level_ticks(name, found.key, x, test.corrected_threshold, first, "triangle-down")
             )
+    numbered = {"x": list(range(1, len(x) + 1))}
     return theme.figure(
-        traces,
+        [trace | {"meta": trace.get("meta", {}) | numbered} for trace in traces],
         "Component",
         HELD_OUT,
         xaxis={"type": "category"},

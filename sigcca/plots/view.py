@@ -34,7 +34,7 @@ class View:
         about, first = result.about, lead(result)
         lags, shortest = first.model.lag_times, min(4 / about.sfreq, about.trial_duration)
         reach = (lags[0] - 0.5 / about.sfreq, lags[-1] + 0.5 / about.sfreq)
-        read = {
+        read: dict[str, Any] = {
             "component": lambda q: checks.whole("component (from 0)", q, 0, len(first.isc) - 1),
             "method": lambda key: checks.choice("method", key, tuple(result.methods)),
             "trial": lambda t: checks.whole("trial (from 0)", t, 0, len(result.split.test) - 1),
