@@ -47,7 +47,12 @@ def test_parameters_and_returns_are_explained(name):
         assert wanted <= explained(doc["Parameters"] + doc["Attributes"])
     elif inspect.isfunction(public) or inspect.ismethod(public):
         signature = inspect.signature(public)
-        assert set(signature.parameters) - {"self"} <= explained(doc["Parameters"])
+        wanted = set(signature.parameters) - {"self"}
+        if public is sigcca.load:
+            wanted = wanted - {"preparation"} | {
+                each.name for each in fields(sigcca.io.LoadOptions)
+            }
+        assert wanted <= explained(doc["Parameters"])
         assert doc["Returns"] or signature.return_annotation is None
 
 
