@@ -137,6 +137,9 @@ def _jumps(delays: np.ndarray, stamps: np.ndarray, period: float) -> tuple[np.nd
     edges = [0]
     for a, b in pairwise([0, *(np.flatnonzero(back) + 1), len(delays)]):
         edges += [*(a + 1 + np.flatnonzero(np.diff(least_ahead(delays[a:b])) > noise)), b]
+    # A last burst that was cut short only seems late.
+    if len(edges) > 2 and np.ptp(stamps[edges[-2] :]) < period / 4:
+        del edges[-2]
     return np.array(edges), noise
 
 

@@ -61,7 +61,7 @@ def _reduce_rows(rows: np.ndarray, sfreq: float, band: Band | None, rate: float)
     rows = np.array(rows, dtype=float)
     missing = ~np.isfinite(rows)
     bridge(rows, missing)
-    remove_strong_hum(rows, missing, sfreq, highest_kept(band, rate))
+    remove_strong_hum(rows, missing, sfreq, highest_kept(band, rate), rate)
     if band is not None and band[0]:
         join_trends(rows, missing, sfreq / band[0])
     offset = rows[:, :1].copy()

@@ -9,6 +9,7 @@ from sigcca.preprocessing.gaps import bridge
 
 MAINS = (50, 60)
 _HALF_WIDTH = 2
+_GIVEN_UP = 10
 # In power, against all from 2 Hz up to the hum.
 _STRONG = 10
 _SECONDS_LOOKED_AT = 8
@@ -37,24 +38,29 @@ def can_remove(mains: float, highest: float) -> bool:
     return highest <= mains - 2 * _HALF_WIDTH
 
 
-def remove_strong_hum(rows: np.ndarray, missing: np.ndarray, sfreq: float, highest: float) -> None:
+def remove_strong_hum(
+    rows: np.ndarray, missing: np.ndarray, sfreq: float, highest: float, rate: float
+) -> None:
     """Low-pass the rows that have it, in place, and widen their gaps by the filter's reach.
 
-    Only outputs that rest on recorded samples alone are kept; the others are bridged.
+    Only outputs that rest on recorded samples alone are kept; the others are bridged. Hum that
+    resampling to `rate` would fold is removed even at the cost of the `_GIVEN_UP` Hz below it.
     """
     from scipy.ndimage import maximum_filter1d
     from scipy.signal import firwin, kaiserord, oaconvolve
 
-    if not can_remove(max(MAINS), highest):
+    folded = [mains for mains in MAINS if rate < sfreq and mains + _HALF_WIDTH >= rate / 2]
+    if not folded and not can_remove(max(MAINS), highest):
         return
     for row, mains in enumerate(strong_hum(rows, sfreq)):
-        if not can_remove(mains, highest):
+        kept = min(highest, mains - _GIVEN_UP) if mains in folded else highest
+        if not can_remove(mains, kept):
             continue
-        width = mains - _HALF_WIDTH - highest
+        width = mains - _HALF_WIDTH - kept
         taps, beta = kaiserord(_ATTENUATION_DB, width / (sfreq / 2))
         if 2 * (taps := taps | 1) > rows.shape[1]:
             continue
-        kernel = firwin(taps, highest + width / 2, window=("kaiser", beta), fs=sfreq)
+        kernel = firwin(taps, kept + width / 2, window=("kaiser", beta), fs=sfreq)
         rows[row] = oaconvolve(rows[row], kernel, "same")
         unsure = maximum_filter1d(missing[row], taps, mode="constant", cval=True)
         bridge(rows[row : row + 1], unsure[None])

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from sigcca import load
-from sigcca.io import assemble, guess_lineup, scan
+from sigcca.io import LoadOptions, assemble, guess_lineup, scan
 from sigcca.io.clock import Piece
 from sigcca.io.formats import raw_samples
 from tests.io.timed import (
@@ -25,13 +25,18 @@ from tests.io.timed import (
 from tests.io.writers import assert_same, raw_of
 
 
+def with_pieces(raw, *pieces, **options):
+    inventory = scan(raw)
+    inventory = replace(inventory, recordings=(replace(inventory.recordings[0], pieces=pieces),))
+    return assemble(inventory, guess_lineup(inventory), LoadOptions(**options)).data.eeg[0][0]
+
+
 def test_a_true_rate_holds_on_both_sides_of_a_gap():
     rate = RATE * 1.0005
     at = np.concatenate([np.arange(600) / rate, 12.34 + np.arange(600) / rate])
-    inventory = scan(raw_of(wave(at), NAMES, sfreq=RATE))
-    pieces = Piece(0, 0.0, rate), Piece(600, 12.34, rate)
-    inventory = replace(inventory, recordings=(replace(inventory.recordings[0], pieces=pieces),))
-    signal = assemble(inventory, guess_lineup(inventory)).data.eeg[0][0]
+    signal = with_pieces(
+        raw_of(wave(at), NAMES, sfreq=RATE), Piece(0, 0.0, rate), Piece(600, 12.34, rate)
+    )
     assert_holds(signal[:, RATE : 9 * RATE], 1, 9)
     assert np.isnan(signal[:, 600:789]).all()
     assert_holds(signal[:, 13 * RATE : 21 * RATE], 13, 21)
@@ -64,11 +69,19 @@ def test_a_stated_start_time_wins_over_a_guessed_marker(tmp_path, start):
 
 
 @pytest.mark.parametrize("mains", [50, 60])
-@pytest.mark.parametrize("options", [{"sfreq": 64}, {"sfreq": 8, "band": (1, 4)}])
+@pytest.mark.parametrize("options", [{"sfreq": 64}, {"sfreq": 100}, {"sfreq": 8, "band": (1, 4)}])
 def test_strong_hum_leaves_nothing_after_reducing(mains, options):
     hum = 3e-3 * np.sin(2 * np.pi * (mains + 0.03) * times((0, 20), rate=250) + 1) * [[1], [0.5]]
     raw = raw_of(hum, NAMES, sfreq=250)
     raw.annotations.append(7.01, 1, "BAD_cable")
     signal = load(raw, **options).eeg[0][0]
-    assert np.isfinite(signal).mean() > 0.85
+    assert np.isfinite(signal).mean() > 0.8
+    assert np.nanmax(np.abs(signal)) < 1e-7
+
+
+def test_strong_hum_leaves_no_spikes_beside_the_gaps_of_a_drifting_clock():
+    hum = 3e-3 * np.sin(2 * np.pi * 50 * times((0, 20), rate=128)) * [[1], [0.5]]
+    raw = raw_of(hum, NAMES, sfreq=128)
+    raw.annotations.append(10, 1, "BAD_cable")
+    signal = with_pieces(raw, Piece(0, 0.0, 128.05), sfreq=16)
     assert np.nanmax(np.abs(signal)) < 1e-7
