@@ -72,6 +72,8 @@ class Source:
         Where it is an epoch, its place among the file's events.
     run : str
         The trial's label within its file.
+    person : str
+        Whose it is, where its file holds several people's recordings.
     stimulus : str
         The part of the same file that was presented.
     square : bool
@@ -109,6 +111,7 @@ class Source:
     start_is_stated: bool = False
     epoch: Epoch | None = field(default=None, repr=False)
     run: str = ""
+    person: str = ""
     stimulus: str = ""
     square: bool = False
     notes: tuple[str, ...] = ()

@@ -10,29 +10,20 @@ from importlib import import_module
 from pathlib import Path
 
 from sigcca.errors import InputError
+from sigcca.io.formats.recognition import MODULES, SUFFIXES, suffix_of, why_unread
 from sigcca.io.source import Signal
 
-_SUFFIXES = {
-    "recorders": ".fif .fif.gz .edf .bdf .gdf .vhdr .set .cnt .sqd .con .nedf .nxe",
-    "audio": ".wav .flac .ogg .mp3 .aif .aiff .opus",
-    "array_files": ".npy .npz .mat",
-    "table": ".csv .tsv .txt .csv.gz .tsv.gz",
-}
-_MODULES = {suffix: module for module, own in _SUFFIXES.items() for suffix in own.split()}
-SUFFIXES = tuple(_MODULES)
-
-
-def suffix_of(name: str) -> str:
-    """The ending by which a file is read, or "" for one that sigcca does not read."""
-    return next((suffix for suffix in SUFFIXES if name.lower().endswith(suffix)), "")
+__all__ = ["SUFFIXES", "read", "reading", "suffix_of"]
 
 
 def read(path: Path, root: Path, as_stimulus: bool) -> list[Signal]:
-    if not (suffix := suffix_of(path.name)):
-        raise InputError(f"Its format is not one that sigcca reads. Use {', '.join(SUFFIXES)}.")
-    if path.stat().st_size == 0:
+    if reason := why_unread(path):
+        raise InputError(reason)
+    if path.is_file() and path.stat().st_size == 0:
         raise InputError("It is empty. Copy or export it again.")
-    return import_module(f"{__name__}.{_MODULES[suffix]}").read(path, root, as_stimulus)
+    return import_module(f"{__name__}.{MODULES[suffix_of(path.name)]}").read(
+        path, root, as_stimulus
+    )
 
 
 @contextmanager

@@ -67,6 +67,9 @@ def guess_lineup(
     rows = []
     for source in recordings:
         subject, run = named[source.file]
+        if source.person:
+            several = len({who for who, _ in named.values()}) > 1
+            subject = f"{subject} {source.person}" if several else source.person
         base = Row(
             recording=source.name,
             subject=subject,

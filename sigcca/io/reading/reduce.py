@@ -34,7 +34,7 @@ class Reducer:
         with formats.reading(source.name, source.root):
             if source.in_memory or self.disk.folder is None:
                 return self._compute(placement, rows)
-            content = [self.disk.digest(path) for path in source.files if os.path.exists(path)]
+            content = [self.disk.digest(path) for path in source.files if os.path.isfile(path)]
             what = [content, source.part, source.is_stimulus, list(rows), placement.key]
             key = ["reduced", what, span.turned, span.sfreq, self.band, self.rate]
             if (reduced := self.disk.get_array(key)) is None:

@@ -6,14 +6,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from sigcca.errors import InputError
-from sigcca.io import limits
-from sigcca.io.formats import suffix_of
+from sigcca.io import limits, naming
+from sigcca.io.formats import recognition
 from sigcca.io.formats.bids import is_sidecar
 from sigcca.io.paths import is_inside, natural_order
 from sigcca.io.scanning.workspace import Workspace
 
-_HEADERS = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
-_WORTH_A_WORD = (".zip", ".pkl", ".pickle", ".xlsx", ".xls", ".xdf", ".m4a", ".mp4", ".h5")
 _NOT_RAW_DATA = ("derivatives", "sourcedata", "code", "phenotype")
 _PROSE = ("readme", "license", "licence", "changes", "notes")
 
@@ -37,8 +35,14 @@ def discover(
             listed += [(p.relative_to(item.folder), p, item.folder) for p in _walk(item.folder)]
             continue
         path = _existing(item, within)
-        bases.append(path if path.is_dir() else path.parent)
-        if path.is_dir():
+        # A shell's pattern may list what is in a folder that is one recording.
+        if recognition.is_recording_folder(path.parent) and is_inside(
+            path.parent, within or path.parent
+        ):
+            path = path.parent
+        holds_files = path.is_dir() and not recognition.is_recording_folder(path)
+        bases.append(path if holds_files else path.parent)
+        if holds_files:
             root = _root(path, within)
             listed += [(file, file, root) for file in _walk(path)]
         elif path.suffix.lower() == ".zip":
@@ -56,12 +60,6 @@ def discover(
         for n, path, root in listed
     }
     return sorted(found.values(), key=lambda file: natural_order(file.name))
-
-
-def missing_header(path: Path) -> str | None:
-    """For a file that is only ever read through another: the name of that other."""
-    header = _HEADERS.get(path.suffix.lower())
-    return path.stem + header if header else None
 
 
 def _existing(given: Path, within: Path | None) -> Path:
@@ -93,10 +91,30 @@ def _walk(folder: Path) -> Iterator[Path]:
         count += len(files) + len(folders)
         limits.require_file_count(folder.name, count)
         # Links to folders are not followed; they are passed on so that a message can say so.
-        yield from (path for name in folders if (path := Path(parent, name)).is_symlink())
-        for name in files:
-            lower = name.lower()
-            wanted = suffix_of(name) or lower.endswith((*_HEADERS, *_WORTH_A_WORD))
-            prose = lower.endswith(".txt") and lower.startswith(_PROSE)
-            if wanted and not (prose or is_sidecar(name) or name.startswith((".", "~$"))):
-                yield Path(parent, name)
+        whole = [
+            path
+            for name in folders
+            if (path := Path(parent, name)).is_symlink() or recognition.is_recording_folder(path)
+        ]
+        folders[:] = [name for name in folders if Path(parent, name) not in whole]
+        yield from whole
+        yield from _worth_a_look(Path(parent), files)
+
+
+def _worth_a_look(folder: Path, names: list[str]) -> list[Path]:
+    paths = [
+        folder / name
+        for name in names
+        if not (is_sidecar(name) or name.startswith((".", "~$")))
+        and not (name.lower().endswith(".txt") and name.lower().startswith(_PROSE))
+    ]
+    known = [path for path in paths if recognition.is_worth_a_look(path)]
+    # Recorders leave files of their own beside a recording, under the same name.
+    stems = {path.name.partition(".")[0] for path in known}
+    return known + [
+        path
+        for path in paths
+        if path.name.partition(".")[0] not in stems
+        and naming.subject_in(path.name)
+        and recognition.is_unknown_data(path)
+    ]

@@ -15,10 +15,11 @@ from sigcca._utils.progress import checkpoint
 from sigcca.errors import InputError
 from sigcca.io import formats, limits, naming
 from sigcca.io.disk_cache import Cache, DiskCache, stamp
+from sigcca.io.formats import recognition
 from sigcca.io.formats.bids import Sidecars
 from sigcca.io.formats.epochs import with_epochs_matched
 from sigcca.io.paths import is_inside
-from sigcca.io.scanning.files import Found, discover, missing_header
+from sigcca.io.scanning.files import Found, discover
 from sigcca.io.scanning.workspace import Workspace
 from sigcca.io.source import Source, sketch_of
 
@@ -171,10 +172,12 @@ def _scan(
         else:
             sources += _scan_object(name, item, as_stimulus)
     files = [file for file in discover(paths, within, unpacked) if str(file.path) not in taken]
-    problems, sidecars, companions = [], Sidecars(), set[str]()
+    unread, sidecars, companions = dict[Found, str](), Sidecars(), set[str]()
     for index, file in enumerate(files):
         checkpoint(f"Looking at {file.name}", index / len(files))
-        if missing_header(file.path):
+        if main := recognition.main_file_of(file.path):
+            remedy = f"It is read through {main}, which is not among the files. Add that file."
+            unread[file] = f"{file.name}: {remedy}"
             continue
         try:
             with formats.reading(file.name, str(file.root)):
@@ -182,16 +185,16 @@ def _scan(
                     raise InputError("It is a link that leads outside the folder. Copy it in.")
                 found = [_checked(sidecars.apply(s)) for s in _headers(file, as_stimulus, disk)]
         except InputError as error:
-            problems.append(FileProblem(file.name, str(error)))
-            endings = (".eeg", ".vmrk", ".fdt", ".EEG", ".VMRK", ".FDT")
-            companions.update(str(file.path.with_suffix(ending)) for ending in endings)
+            unread[file] = str(error)
+            companions.update(map(str, recognition.companions_of(file.path)))
         else:
             sources += found
             companions.update(found[0].files[1:])
-    for file in files:
-        if (header := missing_header(file.path)) and str(file.path) not in companions:
-            remedy = f"It is read through {header}, which is not among the files. Add that file."
-            problems.append(FileProblem(file.name, f"{file.name}: {remedy}"))
+    problems = [
+        FileProblem(file.name, message)
+        for file, message in unread.items()
+        if str(file.path) not in companions
+    ]
     for path, times in Counter(path for path in paths if isinstance(path, Path)).items():
         if times > 1:
             message = f"{path.name}: It was given {times} times and is used once."
@@ -236,7 +239,7 @@ def _scan_object(name: str, item: Any, as_stimulus: bool) -> list[Source]:
 
 
 def _headers(file: Found, as_stimulus: bool, disk: DiskCache) -> Sequence[Source]:
-    if not file.path.is_file():
+    if not (file.path.is_file() or recognition.is_recording_folder(file.path)):
         raise InputError("It is a link to a folder or to nothing. Give the files themselves.")
     limits.require_file_size("It", file.path.stat().st_size)
     as_stimulus = as_stimulus or naming.names_a_stimulus(file.name)

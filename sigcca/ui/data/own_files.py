@@ -59,8 +59,10 @@ def draw() -> Inventory | None:
             _named_path(files)
         else:
             about = (
-                "FIF, EDF, BDF, BrainVision, EEGLAB, GDF, BIDS, CND, npy, npz, mat or CSV, and the "
-                f"audio that was played. Up to {limits.FILE_COUNT:,} files."
+                "FIF, EDF, BDF, BrainVision, EEGLAB, GDF, XDF, EGI, CNT, Curry, Nihon Kohden, CTF, "
+                "NEDF, BIDS, CND, npy, npz, mat or CSV, and the audio that was played. An .mff or "
+                ".ds recording is a folder: upload it as one, or zip it. "
+                f"Up to {limits.FILE_COUNT:,} files."
             )
             several = "directory" if way == "folder" else True
             _take(
