@@ -7,6 +7,7 @@ import pytest
 import soundfile
 
 import sigcca
+from tests.io import recorder_files
 from tests.io.writers import write
 
 pytestmark = pytest.mark.browser
@@ -113,3 +114,19 @@ def test_a_wav_and_simulated_listeners_give_the_isc_of_arrays(server, new_tab, t
     tab.click("tab", "Check")
     assert len(tab.traces("cross_correlation")) >= 1
     assert_fits_as(tab, group, sigcca.Settings(trial_duration=20), 2e-3)
+
+
+def test_recordings_that_are_folders_upload_as_folders(server, new_tab, tmp_path):
+    study = tmp_path / "study"
+    study.mkdir()
+    for number in (1, 2):
+        recorder_files.ctf(study / f"sub-{number}.ds", [recorder_files.counts(number, 15000)])
+    recorder_files.neuroscan(study / "sub-3.cnt", recorder_files.counts(3, 15000))
+    (study / "sub-4.trc").write_bytes(bytes(100))
+    tab = new_tab(f"{server.url}/data")
+    tab.pick("dataset", "Your own recordings")
+    tab.click("radio", "A folder")
+    tab.upload("Recordings and audio", study)
+    tab.page.get_by_text("sub-4.trc: It looks like a Micromed file").first.wait_for()
+    load(tab)
+    tab.page.get_by_text("3 subjects").first.wait_for()

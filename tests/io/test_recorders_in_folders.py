@@ -88,9 +88,9 @@ def test_what_is_not_read_is_named_with_its_cause(tmp_path):
         "h.21E": "h.EEG",
         "i.dat": "No header",
         "j.edf.gz": "Unpack it",
-        "sub-9.xyzw": "not one that sigcca reads",
+        "anna.xyzw": "not one that sigcca reads",
     }
-    for name in [*causes, "photo.jpg", "sub-1.pdf", "session.log"]:
+    for name in [*causes, "photo.jpg", "sub-1.pdf", "session.log", "Thumbs.db"]:
         (tmp_path / name).write_bytes(bytes(range(256)) * 400)
     write(tmp_path / "sub-1.vhdr", noise())
     (tmp_path / "k.mff").mkdir()

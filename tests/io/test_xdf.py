@@ -63,7 +63,10 @@ def test_people_with_their_own_clocks_rates_and_losses_come_out_in_step(tmp_path
 
 @pytest.mark.parametrize(
     ("names", "subjects", "runs"),
-    [(("run1", "run2"), ("A", "B"), 2), (("x", "y"), ("x A", "x B", "y A", "y B"), 1)],
+    [
+        (("run1", "run2"), ("A", "B"), 2),
+        (("pair1", "pair2"), ("pair1 A", "pair1 B", "pair2 A", "pair2 B"), 1),
+    ],
 )
 def test_files_of_several_people_are_runs_or_groups_by_their_names(tmp_path, names, subjects, runs):
     for seed, name in enumerate(names):

@@ -90,7 +90,10 @@ def _mff(folder: Path, root: Path) -> list[Signal]:
         )
         return values["EEG"][0][list(rows)].astype(float) * 1e-6
 
-    samples = stored.in_blocks(in_epoch, shape, cuts=firsts.tolist())
+    # mffpy reads whole blocks, and a file may be a single one.
+    limits.require_array_size((shape[0], max(blocks)), 4)
+    at_once = shape[0] * max(*blocks, 8192)
+    samples = stored.in_blocks(in_epoch, shape, cuts=firsts.tolist(), values=at_once)
     raw = _opened(folder)
     others = ", ".join(raw.ch_names[shape[0] :])
     source, _ = stored.signal_of(raw.pick(range(shape[0])), ["BAD_ACQ_SKIP", "BAD_EGI_PSG"])

@@ -62,6 +62,7 @@ _RECORDER = {suffix: name for name, own in _OTHER_RECORDERS.items() for suffix i
 _PACKED = (".zip", ".7z", ".rar", ".tar", ".tgz", ".gz", ".bz2", ".xz", ".zst")
 _TABLES = (".pkl", ".pickle", ".xlsx", ".xls", ".parquet", ".feather")
 _MEDIA = (".m4a", ".mp4")
+_NO_RECORDING = (".db", ".dll", ".exe", ".pyc", ".psydat", ".edat2", ".edat3", ".fig")
 _NIHON_KOHDEN = re.compile(rb"(EEG|QI|DAE)-\w+ *V\d\d\.\d\d")
 _SMALLEST_STRANGER = 50_000
 
@@ -107,6 +108,8 @@ def is_worth_a_look(path: Path) -> bool:
 def is_unknown_data(path: Path) -> bool:
     """Whether a file of no kind that is known here is binary, and large enough for a recording."""
     kind, packing = mimetypes.guess_type(path.name)
+    if path.name.lower().endswith((*_NO_RECORDING, *_ORDINARY)):
+        return False
     if packing or kind not in (None, "application/octet-stream") or path.is_symlink():
         return False
     return _is_binary(path) and path.stat().st_size >= _SMALLEST_STRANGER

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from sigcca.errors import InputError
-from sigcca.io import limits, naming
+from sigcca.io import limits
 from sigcca.io.formats import recognition
 from sigcca.io.formats.bids import is_sidecar
 from sigcca.io.paths import is_inside, natural_order
@@ -114,7 +114,5 @@ def _worth_a_look(folder: Path, names: list[str]) -> list[Path]:
     return known + [
         path
         for path in paths
-        if path.name.partition(".")[0] not in stems
-        and naming.subject_in(path.name)
-        and recognition.is_unknown_data(path)
+        if path.name.partition(".")[0] not in stems and recognition.is_unknown_data(path)
     ]
