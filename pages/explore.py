@@ -21,12 +21,12 @@ with notices, widgets.reporting():
         long_fit = fitting.bring_up_to_date(data, pressed)
 
 if result := who.opened or who.shown:
-    if data is None or data.digest != result.about.digest:
-        data = None
+    analysed = fitting.data_of(result, data)
+    data = data if analysed else None
     if not who.opened and result.settings != who.settings:
         st.caption("This is the last good result, from the settings as they were.")
     headline.draw(result)
-    shell.show_link(view=views.draw(result, data))
+    shell.show_link(view=views.draw(result, analysed))
 
 if long_fit:
     with notices, widgets.reporting():

@@ -7,6 +7,7 @@ import numpy as np
 
 from sigcca._utils.progress import checkpoint
 from sigcca._utils.threads import one_blas_thread
+from sigcca.analysis.cautions import warn_of, with_cautions
 from sigcca.analysis.fitting import fit_methods, rho_for, runnable, split_trials
 from sigcca.analysis.paper_line import paper_line
 from sigcca.analysis.result import Result
@@ -17,6 +18,7 @@ from sigcca.estimators.fold import idle_signals
 from sigcca.estimators.search import Search
 from sigcca.methods import METHODS
 from sigcca.preprocessing.selection import select_and_preprocess
+from sigcca.quality.check import check
 from sigcca.results.record import RAW_CHANNELS, DataInfo, MethodResult
 from sigcca.settings import Settings
 from sigcca.splits import Split
@@ -48,7 +50,8 @@ def analyse(
     Returns
     -------
     Result
-        Each method's filters, held-out ISC and significance.
+        Each method's filters, held-out ISC and significance. Its `about.cautions` say what could
+        change the conclusion, such as a misaligned or duplicated subject.
 
     Examples
     --------
@@ -62,14 +65,17 @@ def analyse(
     True
     """
     settings = naming(require_dataset("data", data), settings or Settings())
-    trials = select_and_preprocess(data, settings)
+    prepared = select_and_preprocess(data, settings)
 
-    trials, split = split_trials(trials, settings)
+    trials, split = split_trials(prepared, settings)
     train, validation, test = split.of(trials)
     searches = fit_methods(train, validation, settings)
     tested = {key: evaluate(key, path, settings) for key, path in rho_paths(searches, test).items()}
     result = result_of(trials, split, settings, searches, tested)
 
+    quality = check(prepared).holding_out(prepared, split.test)
+    result = with_cautions(result, prepared, quality)
+    warn_of(quality)
     if with_paper_line:
         result = replace(result, paper_line=paper_line(trials, settings))
     if with_decoding and trials.stimulus is not None:

@@ -4,10 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from sigcca.analysis.cautions import warn_of
 from sigcca.analysis.result import Result
 from sigcca.data.dataset import Dataset, require_dataset
 from sigcca.preprocessing.filtering import Band, reduce_signal
 from sigcca.preprocessing.selection import select_and_preprocess, without_subjects
+from sigcca.quality.check import check
 from sigcca.results.record import earlier_bands
 from sigcca.stats.correlation import isc
 from sigcca.stats.significance import Significance, permutation_test
@@ -25,19 +27,22 @@ class Applied:
         The ISC of each trial.
     significance : Significance
         The mean ISC of each component, and its test.
+    cautions : tuple of str
+        What could change the conclusion, about these recordings or the analysis.
     """
 
     outputs: np.ndarray
     trial_isc: np.ndarray
     significance: Significance
+    cautions: tuple[str, ...] = ()
 
 
 def apply_filters(result: Result, data: Dataset) -> dict[str, Applied]:
     """Apply a result's filters to new recordings of the same subjects.
 
-    Subjects and channels are matched by name. The recordings get the reference, bands, rate and
-    trial length of the analysis. Every trial is scored, so the ISC is held-out only if none of
-    them was trained on.
+    Subjects and channels are matched by name. The recordings get the reference, shifts, bands,
+    rate, trial length and cleaning of the analysis. Every trial is scored, so the ISC is held-out
+    only if none of them was trained on.
 
     Parameters
     ----------
@@ -76,15 +81,35 @@ def apply_filters(result: Result, data: Dataset) -> dict[str, Applied]:
         if band not in data.history.bands and band[1] < data.sfreq / 2:
             data = _filtered(data, band)
     data = select_and_preprocess(data, settings)
-    applied = {}
+    cautions, applied = _cautions(result, data), {}
     for key, found in result.methods.items():
         z = found.model.transform(data)
         test = permutation_test(z, settings.n_permutations, settings.seed, data.stimulus_ids)
-        applied[key] = Applied(z, isc(z), test)
+        applied[key] = Applied(z, isc(z), test, cautions)
     return applied
 
 
 def _filtered(data: Dataset, band: Band) -> Dataset:
-    rate = data.sfreq
-    eeg = tuple(tuple(reduce_signal(run, rate, band, rate) for run in view) for view in data.eeg)
-    return replace(data, eeg=eeg, history=replace(data.history, bands=(*data.history.bands, band)))
+    def each(runs: tuple[np.ndarray, ...]) -> tuple[np.ndarray, ...]:
+        return tuple(reduce_signal(run, data.sfreq, band, data.sfreq) for run in runs)
+
+    return replace(
+        data,
+        eeg=tuple(map(each, data.eeg)),
+        _eog={who: eog._replace(trials=each(eog.trials)) for who, eog in data._eog.items()},
+        history=replace(data.history, bands=(*data.history.bands, band)),
+    )
+
+
+def _cautions(result: Result, trials: Dataset) -> tuple[str, ...]:
+    """Every trial tests here, so none is left to estimate a shift on."""
+    quality = check(trials).holding_out(trials, range(trials.n_trials))
+    warn_of(quality)
+    shifted = [
+        f"{subject} is shifted by {seconds:g} s. That is right only if these recordings are off by "
+        "as much."
+        for subject, seconds in result.settings.shifts
+        if subject in trials.subjects
+    ]
+    earlier = (f"In the analysis: {caution}" for caution in result.about.cautions)
+    return (*quality.cautions, *shifted, *trials.cautions, *earlier)

@@ -13,7 +13,7 @@ from sigcca.analysis.cost import duration_text
 from sigcca.cli.file_options import FileOptions
 from sigcca.cli.groups import with_option_groups
 from sigcca.cli.inputs import Inputs, load_inputs
-from sigcca.cli.output import console, say, show_table, showing_progress
+from sigcca.cli.output import console, say, say_cautions, show_table, showing_progress
 from sigcca.cli.settings_options import CatalogueOptions, FitOptions, number
 from sigcca.data.dataset import Dataset
 from sigcca.errors import InputError
@@ -21,6 +21,7 @@ from sigcca.experiments.folder import Folder, usual_path
 from sigcca.experiments.plan import KINDS, PRESETS, expected_seconds, make_plan
 from sigcca.experiments.runner import run
 from sigcca.preprocessing.selection import select_and_preprocess
+from sigcca.quality.check import check
 
 if TYPE_CHECKING:
     from sigcca.experiments.summary import Summary
@@ -80,8 +81,11 @@ def experiment(
 
         show_table(beside_the_paper(summaries))
         say("Significant means above the paper's single-trial line.")
+    # Every trial tests in some draw, so none is left to estimate a shift on.
+    say_cautions((*check(data).holding_out(data, range(data.n_trials)).cautions, *data.cautions))
     for note in data.notes:
-        say(note)
+        if note not in data.cautions:
+            say(note)
 
 
 def _run(data: Dataset, folder: Folder, workers: int | None, scheduler: str | None) -> "Summary":

@@ -11,8 +11,14 @@ from sigcca.analysis.result import Result
 from sigcca.cli.file_options import FileOptions
 from sigcca.cli.groups import with_option_groups
 from sigcca.cli.inputs import Inputs, load_inputs
-from sigcca.cli.output import say, show_table, showing_progress
-from sigcca.cli.settings_options import CatalogueOptions, FitOptions, SplitOptions, changed
+from sigcca.cli.output import say, say_cautions, show_table, showing_progress
+from sigcca.cli.settings_options import (
+    CatalogueOptions,
+    FitOptions,
+    SplitOptions,
+    changed,
+    shift_flags,
+)
 from sigcca.export import write_all
 from sigcca.methods import METHODS
 from sigcca.results import tables
@@ -57,6 +63,10 @@ def _in_words(result: Result) -> None:
     import pandas as pd
 
     say(f"{'Simulated data. ' * result.about.simulated}{data_text(result)}\n{verdict(result)}\n")
+    say_cautions(result.about.cautions)
+    if offered := result.about.offered_shifts:
+        instead = ", in place of those given" * bool(result.settings.shifts)
+        say(f"To apply the shifts, run again with these options{instead}: {shift_flags(offered)}\n")
     rows = [
         (
             "" if q else found.method.title,
@@ -81,5 +91,5 @@ def _in_words(result: Result) -> None:
         say(f"{METHODS[key].label} is off. {reason}")
     if result.paper_line is not None:
         say(f"The paper's line, for a single trial: {result.paper_line:.4f}.")
-    for note in (lead(result).significance.note, *result.about.notes):
+    for note in (lead(result).significance.note, *result.about.other_notes):
         say(note)

@@ -1,6 +1,6 @@
 """What the commands print. Results go to standard output, progress to standard error."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
@@ -21,6 +21,11 @@ def console(*, stderr: bool = False) -> Console:
 
 def say(text: str, *, stderr: bool = False) -> None:
     console(stderr=stderr).print(text, soft_wrap=True)
+
+
+def say_cautions(cautions: Sequence[str]) -> None:
+    if cautions:
+        say("".join(f"Caution: {caution}\n" for caution in cautions))
 
 
 def show_table(table: "pd.DataFrame") -> None:

@@ -1,6 +1,8 @@
 """The Settings as options, in the dashboard's units: ms, minutes and Hz."""
 
 import re
+import shlex
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -18,6 +20,11 @@ def _option(panel: str, about: str, *names: str) -> Any:
 
 
 _DATA, _FIT, _SPLIT = "Catalogue data", "Preprocessing and fit", "Split"
+_CLEANING = "Shifts and cleaning"
+Shifts = Annotated[
+    list[str] | None,
+    _option(_CLEANING, "SUBJECT=SECONDS by which its EEG is late. Repeat for more.", "--shift"),
+]
 Pair = tuple[float, float] | None
 
 
@@ -49,9 +56,26 @@ class FitOptions:
         None
     )
     seed: Annotated[int | None, _option(_FIT, "For draws and permutations.")] = None
+    shifts: Shifts = None
+    regress_eog: Annotated[
+        bool | None, _option(_CLEANING, "Regress out the EOG channels.", "--regress-eog")
+    ] = None
+    eog: Annotated[
+        str | None, _option(_CLEANING, "Regress out these channels as EOG, such as Fp1,Fp2.")
+    ] = None
+    interpolate_bads: Annotated[
+        bool | None,
+        _option(_CLEANING, "Interpolate flat and noisy channels.", "--interpolate-bads"),
+    ] = None
+    outlier_threshold: Annotated[
+        float | None,
+        _option(_CLEANING, "Mark as missing what is over this many times the usual amplitude."),
+    ] = None
 
     def changes(self) -> dict[str, Any]:
-        changes = _given(vars(self))
+        changes = _given({**vars(self), "eog": None, "shifts": self.shifts and shifts(self.shifts)})
+        if self.eog is not None:
+            changes["regress_eog"] = [name.strip() for name in self.eog.split(",")]
         for name in {"lags", "stimulus_lags"} & changes.keys():
             changes[name] = [end / 1000 for end in changes[name]]
         for name in {"rho", "pooling"} & changes.keys():
@@ -81,6 +105,20 @@ class SplitOptions:
 
 def changed(settings: Settings, *groups: Any) -> Settings:
     return settings.replace(**{k: v for group in groups for k, v in group.changes().items()})
+
+
+def shifts(texts: Sequence[str]) -> list[tuple[str, float]]:
+    pairs = []
+    for text in texts:
+        subject, _, seconds = text.rpartition("=")
+        if not subject:
+            raise InputError(f"--shift takes a subject and seconds, such as S3=1.5, not {text!r}.")
+        pairs.append((subject, number("--shift", seconds)))
+    return pairs
+
+
+def shift_flags(pairs: Sequence[tuple[str, float]]) -> str:
+    return " ".join(f"--shift {shlex.quote(f'{name}={seconds:g}')}" for name, seconds in pairs)
 
 
 def number(option: str, text: str) -> float:

@@ -4,6 +4,7 @@ import numpy as np
 
 from sigcca.analysis.result import Result
 from sigcca.datasets.catalogue import CATALOGUE
+from sigcca.export.cleaning_text import cleaning_sentences
 from sigcca.preprocessing.filtering import FILTER_ORDER
 from sigcca.results.record import earlier_bands
 from sigcca.results.verdict import choice_text, lead
@@ -57,6 +58,7 @@ def _data(result: Result) -> list[str]:
         f"{signals} {band} sampled at {about.sfreq:g} Hz and cut into {len(about.trial_names)} "
         f"trials of {about.trial_duration:.4g} s, each normalised to zero channel means and unit "
         "Frobenius norm.",
+        *cleaning_sentences(settings, about.subjects),
         f"The trials were split by whole stimulus segments (fold {settings.fold + 1}, seed "
         f"{settings.seed}): {len(split.train)} trained ({result.training_duration / 60:.3g} min), "
         f"{len(split.validation)} validated and {len(split.test)} tested.",

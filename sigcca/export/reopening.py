@@ -67,6 +67,8 @@ class _Reader:
         self._archive, self._manifest = archive, manifest
         self._settings, data = Settings.from_dict(manifest["settings"]), manifest["data"]
         self._about = about = DataInfo(
+            cautions=_texts(manifest.get("cautions", [])),
+            offered_shifts=Settings(shifts=manifest.get("offered_shifts", ())).shifts,
             name=str(data["name"]),
             simulated=bool(data["simulated"]),
             digest=str(data["digest"]),

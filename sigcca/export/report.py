@@ -1,6 +1,6 @@
 """One HTML file that holds a result and needs no network."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import TYPE_CHECKING
 
@@ -31,7 +31,7 @@ th, td { border-bottom: 1px solid #ddd; padding: 0.25rem 0.7rem; text-align: lef
 th, .dataframe td { overflow-wrap: normal; }
 figure { margin: 0; break-inside: avoid; }
 figcaption, .quiet { color: #666; font-size: 0.9rem; }
-.simulated { background: #fff1d6; padding: 0.4rem 0.8rem; border-radius: 0.4rem; }
+.simulated, .cautions { background: #fff1d6; padding: 0.4rem 0.8rem; border-radius: 0.4rem; }
 """
 
 
@@ -46,6 +46,7 @@ def report(result: Result) -> str:
     parts = [
         '<p class="simulated"><b>Simulated data.</b></p>' * about.simulated,
         f"<p><b>{escape(verdict(result))}</b></p>",
+        _cautions(about.cautions),
         f'<p class="quiet">{escape(data_text(result))} '
         f"{escape(lead(result).significance.note)}</p>",
         _table(tables.summary_table(result)),
@@ -74,6 +75,11 @@ def report(result: Result) -> str:
         f"<title>{title}</title><style>{_STYLE}</style><script>{get_plotlyjs()}</script></head>\n"
         f"<body><h1>{title}</h1>\n" + "\n".join(parts) + "\n</body></html>\n"
     )
+
+
+def _cautions(cautions: Sequence[str]) -> str:
+    box = f'<div class="cautions"><b>This could change the conclusion</b>{_items(cautions)}</div>'
+    return box if cautions else ""
 
 
 def _section(title: str, body: str) -> str:

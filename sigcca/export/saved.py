@@ -62,6 +62,8 @@ def to_bytes(result: Result) -> bytes:
                 "notes": about.notes,
                 "history": about.history.to_dict(),
             },
+            "cautions": about.cautions,
+            "offered_shifts": dict(about.offered_shifts),
             "split": {"train": split.train, "validation": split.validation, "test": split.test},
             "methods": {key: _method(found, store) for key, found in result.methods.items()},
             "skipped": result.skipped,

@@ -8,44 +8,61 @@ import plotly.graph_objects as go
 from sigcca.errors import InputError
 from sigcca.plots import theme
 from sigcca.quality.check import Quality
+from sigcca.quality.matching import CLEAR
 
 _LARGEST_RATIO = 16
 
 
 def cross_correlation(quality: Quality) -> go.Figure:
-    """Each subject's correlation with the stimulus by delay. Misaligned subjects stand out."""
-    alignment = quality.alignment
-    if alignment is None:
+    """How well each subject matches the stimulus, by delay."""
+    curves = quality.alignment.with_stimulus
+    if curves is None:
         raise InputError("There is no stimulus to correlate with. Give one that is not silent.")
+    return _matches(quality, curves, "Delay of the EEG after the stimulus (s)")
+
+
+def match_with_others(quality: Quality) -> go.Figure:
+    """How well each subject matches what the others share, by delay."""
+    curves = quality.alignment.with_others
+    if curves is None:
+        raise InputError("There are no two subjects with a signal to compare. Add a subject.")
+    return _matches(quality, curves, "Delay of the EEG after the other subjects' (s)")
+
+
+def _matches(quality: Quality, curves: np.ndarray, title: str) -> go.Figure:
+    delays = quality.alignment.delays
     suspects = {name for f in quality.findings if f.kind == "misaligned" for name in f.about}
-    delays = {"x0": 1000 * alignment.delays[0], "dx": 1000 * np.diff(alignment.delays)[0]}
     usual = [name for name in quality.subjects if name not in suspects]
-    curves = [
-        (name, curve, theme.WARNING, 2, name, True)
+    styles = [
+        (theme.WARNING, 2, name, True)
         if name in suspects
-        else (name, curve, theme.translucent(theme.SIGNAL, 0.6), 1, "Subjects", name == usual[0])
-        for name, curve in zip(quality.subjects, alignment.correlations, strict=True)
+        else (theme.translucent(theme.SIGNAL, 0.6), 1, "Subjects", name == usual[0])
+        for name in quality.subjects
     ]
-    curves.append(("Mean", alignment.correlations.mean(axis=0), theme.STIMULUS, 3, "Mean", True))
     traces = [
         {
-            **delays,
+            "x0": delays[0],
+            "dx": delays[1] - delays[0],
             "y": curve.astype(np.float32),
             "mode": "lines",
             "line": {"color": colour, "width": width},
             "name": theme.safe_text(group),
             "legendgroup": theme.safe_text(group),
             "showlegend": in_legend,
-            "hovertemplate": theme.safe_text(name) + ": %{y:.3f} at %{x:.0f} ms<extra></extra>",
+            "hovertemplate": theme.safe_text(name) + ": z = %{y:.1f} at %{x:.3f} s<extra></extra>",
         }
-        for name, curve, colour, width, group, in_legend in curves
+        for name, curve, (colour, width, group, in_legend) in zip(
+            quality.subjects, curves, styles, strict=True
+        )
     ]
-    return theme.figure(
+    figure = theme.figure(
         traces,
-        "Delay of the EEG after the stimulus (ms)",
-        "Correlation, channels combined",
+        title,
+        "Match, as a z-score",
         xaxis={"zeroline": True, "zerolinecolor": theme.THRESHOLD},
     )
+    line = {"color": theme.THRESHOLD, "dash": "dot", "width": 1}
+    return figure.add_hline(CLEAR, line=line, annotation_text="clear peak")
 
 
 def channel_levels(quality: Quality) -> go.Figure:
@@ -54,7 +71,7 @@ def channel_levels(quality: Quality) -> go.Figure:
 
 
 def trial_levels(quality: Quality) -> go.Figure:
-    """Each trial's amplitude against its subject's median."""
+    """Each trial's amplitude against its subject's median. Missing trials are blank."""
     return _levels(quality.trial_levels, quality.subjects, quality.trials, "Trial")
 
 

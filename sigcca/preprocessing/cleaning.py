@@ -85,18 +85,37 @@ def with_eog_set_apart(data: Dataset, choice: bool | Sequence[str]) -> Dataset:
 
 def without_eog(data: Dataset) -> Dataset:
     """The EEG less its least-squares fit to the EOG. Where the EOG is missing, so is the result."""
-    eeg, lacking = list(data.eeg), []
+    eeg, lacking, cautions = list(data.eeg), [], []
     done: dict[str, list[str]] = {}
     for k, subject in enumerate(data.subjects):
-        own = data._eog.get(subject)
-        if own and (cleaned := _regressed(eeg[k], own.trials)):
+        own = _usable(data._eog[subject], eeg[k]) if subject in data._eog else None
+        if own and own.names and (cleaned := _regressed(eeg[k], own.trials)):
+            if lost := _present(eeg[k]).sum() - _present(cleaned).sum():
+                cautions.append(
+                    f"{subject} has no EOG for {lost / data.sfreq:.3g} s, so that stretch of its "
+                    "EEG is missing too."
+                )
             eeg[k] = cleaned
             done.setdefault(", ".join(own.names), []).append(subject)
         else:
             lacking.append(subject)
     notes = [f"Regressed {names} out of {', '.join(who)}." for names, who in done.items()]
     caution = f"No EOG with a signal in {', '.join(lacking)}, whose blinks are not regressed out."
-    return _noted(replace(data, eeg=tuple(eeg), _eog={}), notes, [caution] * bool(lacking))
+    return _noted(
+        replace(data, eeg=tuple(eeg), _eog={}), notes, cautions + [caution] * bool(lacking)
+    )
+
+
+def _present(trials: Sequence[np.ndarray]) -> np.ndarray:
+    return np.concatenate([np.isfinite(trial).all(axis=0) for trial in trials])
+
+
+def _usable(eog: Eog, eeg: Sequence[np.ndarray]) -> Eog:
+    """The channels that vary, and are there for most of the EEG."""
+    rows = np.hstack(eog.trials)[:, _present(eeg)]
+    varies = np.any([levels.centred(trial)[1] > 0 for trial in eog.trials], axis=0)
+    kept = varies & (2 * np.isfinite(rows).sum(axis=1) > rows.shape[1])
+    return Eog(_where(eog.names, kept), tuple(trial[kept] for trial in eog.trials))
 
 
 def _regressed(eeg: Sequence[np.ndarray], eog: Sequence[np.ndarray]) -> tuple[np.ndarray, ...]:
@@ -106,7 +125,6 @@ def _regressed(eeg: Sequence[np.ndarray], eog: Sequence[np.ndarray]) -> tuple[np
         return np.hstack([np.where(np.isfinite(t), levels.centred(t)[0], np.nan) for t in trials])
 
     brain, eyes = joined(eeg), joined(eog)
-    eyes = eyes[(np.abs(eyes) > 0).any(axis=1)]
     known = np.isfinite(eyes).all(axis=0) & np.isfinite(brain).all(axis=0)
     norms = np.linalg.norm(eyes[:, known], axis=1, keepdims=True)
     if not norms.any():

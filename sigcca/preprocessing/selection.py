@@ -5,7 +5,7 @@ from dataclasses import replace
 from sigcca.data import arrays
 from sigcca.data.dataset import Dataset
 from sigcca.errors import InputError
-from sigcca.preprocessing import cleaning
+from sigcca.preprocessing import cleaning, missing
 from sigcca.preprocessing.trials import preprocess
 from sigcca.settings import Settings
 
@@ -29,12 +29,15 @@ def select_and_preprocess(data: Dataset, settings: Settings) -> Dataset:
     kept, note = _remaining("trial", data.trial_names, settings.left_out_trials)
     history = replace(data.history, steps=steps)
     data = replace(data.select(trials=kept), notes=data.notes + note, history=history)
-    if settings.interpolate_bads:
-        data = cleaning.with_bads_interpolated(data)
+    # Blinks first, or they would make the frontal channels look noisy.
     if settings.regress_eog:
         data = cleaning.without_eog(data)
+    if settings.interpolate_bads:
+        data = cleaning.with_bads_interpolated(data)
     if settings.outlier_threshold:
         data = cleaning.without_outliers(data, settings.outlier_threshold)
+    if settings.regress_eog or settings.outlier_threshold:
+        data = missing.without_unshared_trials(missing.with_enough_data(data))
     return data
 
 

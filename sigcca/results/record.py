@@ -41,6 +41,10 @@ class DataInfo:
     notes: tuple[str, ...]
     versions: Mapping[str, str]
     history: History
+    # What could change the conclusion: some of the notes, and Check's serious findings.
+    cautions: tuple[str, ...] = ()
+    # The setting `shifts` with what Check found added, or nothing where it found none.
+    offered_shifts: tuple[tuple[str, float], ...] = ()
 
     @classmethod
     def of(cls, data: Dataset, notes: list[str]) -> "DataInfo":
@@ -57,7 +61,13 @@ class DataInfo:
             notes=(*data.notes, *notes),
             versions=versions(),
             history=data.history,
+            cautions=data.cautions,
         )
+
+    @property
+    def other_notes(self) -> list[str]:
+        """The notes that are not among the cautions."""
+        return [note for note in self.notes if note not in self.cautions]
 
 
 @dataclass(frozen=True, eq=False)
@@ -161,6 +171,8 @@ class ResultData:
                 "subjects": list(about.subjects),
                 "sfreq": about.sfreq,
                 "notes": list(about.notes),
+                "cautions": list(about.cautions),
+                "offered_shifts": dict(about.offered_shifts),
             },
             "settings": self.settings.to_dict(),
             "versions": dict(about.versions),

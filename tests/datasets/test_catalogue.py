@@ -33,7 +33,7 @@ def test_every_cvep_subject_follows_the_code_of_its_trial():
     assert data.stimulus[0].shape == (1, 2520)
     alignment = check(select_and_preprocess(data, datasets.defaults("cvep"))).alignment
     assert np.all((alignment.peak_delays > 0.05) & (alignment.peak_delays < 0.2))
-    assert alignment.prominences.min() > 10
+    assert alignment.with_stimulus.max(axis=1).min() > 10
 
 
 def test_the_cycles_of_a_code_count_as_repeats():

@@ -2,7 +2,7 @@ import numpy as np
 
 from sigcca import Dataset
 from sigcca.plots import theme
-from sigcca.plots.quality import channel_levels, cross_correlation, trial_levels
+from sigcca.plots.quality import channel_levels, cross_correlation, match_with_others, trial_levels
 from sigcca.quality.check import check
 
 
@@ -14,8 +14,10 @@ def test_the_figures_show_what_the_check_found():
     eeg[1, 4] *= 8
     quality = check(Dataset.from_arrays(eeg, stimulus, 8, subjects=["a", "b", "<late>"]))
 
-    sound, _, late, _ = cross_correlation(quality).data
-    assert [curve.x0 + curve.dx * np.argmax(curve.y) for curve in (sound, late)] == [125, 1000]
+    sound, _, late = cross_correlation(quality).data
+    assert [curve.x0 + curve.dx * np.argmax(curve.y) for curve in (sound, late)] == [0.125, 1]
+    late_too = match_with_others(quality).data[2]
+    assert late_too.x0 + late_too.dx * np.argmax(late_too.y) == 0.875
     assert (late.name, late.line.color) == ("&lt;late&gt;", theme.WARNING)
     assert np.argwhere(channel_levels(quality).data[0].z > 2).tolist() == [[0, 2]]
     assert np.argwhere(trial_levels(quality).data[0].z > 2).tolist() == [[1, 4]]

@@ -27,8 +27,7 @@ def test_sound_data_in_any_unit_has_no_findings_and_peaks_at_its_delay(arrays):
     quality = check(Dataset.from_arrays(eeg, stimulus, 32))
     assert quality.findings == ()
     np.testing.assert_array_equal(quality.alignment.peak_delays, 0.125)
-    best_possible = np.sqrt(6 * 0.09 / (1 + 6 * 0.09))
-    np.testing.assert_allclose(quality.alignment.correlations.max(axis=1), best_possible, atol=0.04)
+    assert (len(quality.passed), quality.cautions) == (4, ())
 
 
 def test_leaving_out_what_is_found_mends_it(arrays):
@@ -61,7 +60,8 @@ def test_a_copy_in_other_units_order_and_reference_is_found(arrays):
 
 def test_rank_and_repeats_are_told_without_alarm(arrays):
     eeg, stimulus = arrays
-    eeg[0] -= eeg[0].mean(axis=1, keepdims=True)
+    eeg[0, :, 0] = eeg[0, :, 1:].mean(axis=1)
+    eeg[:, 7] += 0.3 * np.roll(stimulus[0] - stimulus[7], 4, axis=-1)
     stimulus[7] = stimulus[0]
     quality = check(Dataset.from_arrays(eeg.astype(np.float32), stimulus, 32))
     assert quality.ranks == (5, 6, 6, 6)
@@ -74,7 +74,7 @@ def test_a_dead_subject_and_a_silent_or_absent_stimulus(arrays):
     eeg[2] = 0
     assert [f.subjects for f in problems(eeg, stimulus)] == [("Subject 3",)]
     assert [f.kind for f in problems(eeg, 0 * stimulus)] == ["flat", "silent"]
-    assert check(Dataset.from_arrays(eeg, None, 32)).alignment is None
+    assert check(Dataset.from_arrays(eeg, None, 32)).alignment.with_stimulus is None
 
 
 def test_cvep_has_outlying_trials_in_subjects_4_and_5_only():

@@ -1,59 +1,107 @@
-"""The Check panel: what would spoil a fit, and leaving it out."""
+"""The Check panel: what would spoil a fit, and shifting, mending or leaving it out."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Iterable
 
 import streamlit as st
 
 from sigcca.data.dataset import Dataset
 from sigcca.plots import quality as plots
 from sigcca.plots.gallery import marked_simulated
-from sigcca.quality.check import Quality, check
-from sigcca.quality.findings import Finding
+from sigcca.quality.alignment import CONFIRMED
+from sigcca.quality.check import Quality
+from sigcca.quality.findings import Finding, with_more_shifts
 from sigcca.ui import caches, source, waiting, widgets
+from sigcca.ui.checking import checked, quality_key
 from sigcca.ui.text import plain
 from sigcca.ui.visitor import visitor
 
 _BYTES_CHECKED_A_SECOND = 60e6
+_ALIGNMENT = (
+    "A subject who lines up peaks at 0 s against the others, and a little after it against the "
+    "stimulus. Drag over the figure to zoom in."
+)
 
 
 def draw(data: Dataset) -> None:
-    key = (source.owner(visitor().settings), "quality", data.digest)
+    settings = visitor().settings
+    owner = source.owner(settings)
     quality = waiting.cached(
-        caches.SMALL, key, lambda: check(data), "Checking", data.nbytes / _BYTES_CHECKED_A_SECOND
+        caches.SMALL,
+        (*quality_key(data, settings, owner), "shown"),
+        lambda: checked(data, settings, owner),
+        "Checking",
+        data.nbytes / _BYTES_CHECKED_A_SECOND,
     )
-    if not any(finding.problem for finding in quality.findings):
-        st.success("No flat, noisy or missing channel, outlying trial, duplicate or misalignment.")
-    for index, finding in enumerate(quality.findings):
-        with st.container(horizontal=True, vertical_alignment="center"):
-            icon = ":orange[:material/warning:]" if finding.problem else ":gray[:material/info:]"
-            st.markdown(f"{icon} {plain(finding.message)}", width="stretch")
-            if finding.can_leave_out:
-                st.button("Leave out", key=f"finding {index}", on_click=_leave_out, args=(finding,))
+    with st.container(key="findings", gap="small"):
+        for index, finding in enumerate(quality.findings):
+            _finding(finding, f"finding {index}")
+        if sum(bool(finding.shifts) for finding in quality.findings) > 1:
+            st.button("Apply all the shifts", on_click=_shift, args=(quality.shifts,))
+        if quality.passed:
+            say = st.info if any(finding.problem for finding in quality.findings) else st.success
+            say(f"Looked for and not found: {', '.join(quality.passed)}.")
     _by_hand(data)
+    _alignment(quality, data)
 
-    figures: dict[str, tuple[Callable[[Quality], Any], str, str | None]] = {
-        "Each channel's amplitude": (plots.channel_levels, "channel_levels", None),
-        "Each trial's amplitude": (plots.trial_levels, "trial_levels", None),
-    }
-    if quality.alignment is not None:
-        about = (
-            "A response peaks a little after 0 ms, at about the same delay for everyone. A peak "
-            "elsewhere means that the recording is misaligned. Unrelated signals give a flat floor."
+    alignment = quality.alignment
+    for title, plot, possible, caption in (
+        (
+            "Match with the other subjects",
+            plots.match_with_others,
+            alignment.with_others,
+            _ALIGNMENT,
+        ),
+        (
+            "Cross-correlation with the stimulus",
+            plots.cross_correlation,
+            alignment.with_stimulus,
+            None,
+        ),
+        ("Each channel's amplitude", plots.channel_levels, True, None),
+        ("Each trial's amplitude", plots.trial_levels, True, None),
+    ):
+        if possible is not None:
+            st.markdown(f"**{title}**")
+            figure = marked_simulated(plot(quality)) if data.simulated else plot(quality)
+            widgets.chart(figure, plot.__name__, caption)
+
+
+def _finding(finding: Finding, key: str) -> None:
+    change = visitor().change
+    with st.container(horizontal=True, vertical_alignment="center"):
+        icon = ":orange[:material/warning:]" if finding.problem else ":gray[:material/info:]"
+        st.markdown(f"{icon} {plain(finding.message)}", width="stretch")
+        if finding.shifts:
+            st.button("Shift", key=f"{key} shift", on_click=_shift, args=(finding.shifts,))
+        if finding.kind == "eyes":
+            st.button("Regress out", key=f"{key} eyes", on_click=lambda: change(regress_eog=True))
+        if finding.channels and not visitor().settings.interpolate_bads:
+            st.button(
+                "Interpolate",
+                key=f"{key} mend",
+                on_click=lambda: change(interpolate_bads=True),
+                help="Every subject's flat and noisy channels.",
+            )
+        if finding.can_leave_out:
+            st.button("Leave out", key=key, on_click=_leave_out, args=(finding,))
+
+
+def _alignment(quality: Quality, data: Dataset) -> None:
+    alignment, lines = quality.alignment, []
+    for answer in alignment.answers:
+        worrying = answer.suspect or answer.shift
+        colour = "green" if answer.verdict == CONFIRMED else "orange" if worrying else "gray"
+        lines.append(
+            f":{colour}-badge[{answer.verdict}] {plain(f'{answer.subject} {answer.reason}')}"
         )
-        figures = {
-            "Cross-correlation with the stimulus": (
-                plots.cross_correlation,
-                "cross_correlation",
-                about,
-            ),
-            **figures,
-        }
-    for title, (plot, name, caption) in figures.items():
-        st.markdown(f"**{title}**")
-        widgets.chart(
-            marked_simulated(plot(quality)) if data.simulated else plot(quality), name, caption
-        )
+    with st.container(key="alignment", gap="xsmall"):
+        st.markdown("**Alignment**")
+        st.markdown("  \n".join(lines))
+        st.caption(alignment.scope(data.duration))
+
+
+def _shift(shifts: Iterable[tuple[str, float]]) -> None:
+    visitor().settings = with_more_shifts(visitor().settings, shifts)
 
 
 def _leave_out(finding: Finding) -> None:
@@ -74,4 +122,16 @@ def _by_hand(data: Dataset) -> None:
         if st.form_submit_button("Leave these out"):
             pairs = tuple((owner, name) for owner in owners or data.subjects for name in channels)
             _leave_out(Finding("chosen", "", (), tuple(subjects), tuple(trials), pairs))
+            st.rerun()
+    with (
+        st.expander("Shift a subject by hand"),
+        st.form("shift", clear_on_submit=True, border=False),
+    ):
+        first, second = st.columns(2)
+        subject = first.selectbox("Subject to shift", data.subjects)
+        late = second.number_input(
+            "Its EEG is late by (s)", value=0.0, step=0.1, help="Negative if it is early."
+        )
+        if st.form_submit_button("Shift it"):
+            _shift([(subject, late)])
             st.rerun()

@@ -165,7 +165,8 @@ def _load(
         # Settings that the user has chosen for earlier files are kept.
         untouched = who.settings == st.session_state.get("suited", who.usual(None))
         st.session_state["suited"] = suited = suited_settings(loaded.data)
-        who.adopt(loaded.data, suited if untouched else who.settings, files.montages.folder)
+        kept = who.settings.replace(shifts=())  # They mended the earlier line-up.
+        who.adopt(loaded.data, suited if untouched else kept, files.montages.folder)
         files.loaded, files.changes_when_loaded = (key, loaded), files.changes
         st.rerun()
     if files.loaded and current:

@@ -8,6 +8,7 @@ from sigcca.datasets.catalogue import CATALOGUE
 from sigcca.datasets.entry import Entry
 from sigcca.datasets.head import CAPS
 from sigcca.errors import InputError
+from sigcca.ui.data import cleaning
 from sigcca.ui.visitor import visitor
 from sigcca.ui.widgets import setting
 
@@ -32,6 +33,7 @@ def draw() -> None:
         if who.settings.dataset:
             _selection(CATALOGUE[who.settings.dataset])
         _preprocessing()
+        cleaning.draw()
         _left_out()
 
 

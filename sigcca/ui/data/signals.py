@@ -6,6 +6,7 @@ from sigcca.data.dataset import Dataset
 from sigcca.plots.gallery import marked_simulated
 from sigcca.plots.signals import subject_signals
 from sigcca.ui import shell, widgets
+from sigcca.ui.checking import show_cautions
 from sigcca.ui.text import plain
 
 _SAMPLES_SHOWN = 240
@@ -25,6 +26,7 @@ def overview(data: Dataset) -> None:
         st.page_link(
             shell.page_path("explore"), label="**Fit on Explore**", icon=":material/arrow_forward:"
         )
+    show_cautions(data.cautions)
     if data.notes:
         with st.expander(f"What was cut, guessed or left out ({len(data.notes)})"):
             st.markdown("\n".join(f"- {plain(note)}" for note in data.notes))

@@ -13,6 +13,7 @@ from sigcca.data.dataset import Dataset
 from sigcca.settings import Settings
 from sigcca.splits import fixed_split
 from sigcca.ui import caches, jobs, source, waiting
+from sigcca.ui.checking import checked
 from sigcca.ui.explore.live_fit import LiveFit, fit_settings
 from sigcca.ui.visitor import visitor
 
@@ -26,11 +27,22 @@ def fit_key(data: Dataset, settings: Settings, owner: str | None) -> Hashable:
 
 def compute(data: Dataset, settings: Settings, owner: str | None) -> Result:
     key = fit_key(data, settings, owner)
-    fit = caches.FITS.get(key, lambda: LiveFit(data, settings, caches.PRODUCTS))
+    fit = caches.FITS.get(
+        key, lambda: LiveFit(data, settings, caches.PRODUCTS, checked(data, settings, owner))
+    )
     try:
         return fit.result(settings)
     finally:
         caches.FITS.put(key, fit)
+
+
+def data_of(result: Result, data: Dataset | None) -> Dataset | None:
+    """The prepared data of the subjects whom the result kept, or None if it is of other data."""
+    if data is None or data.digest != result.about.digest:
+        return None
+    if data.subjects == result.about.subjects:
+        return data
+    return data.select([data.subjects.index(subject) for subject in result.about.subjects])
 
 
 def bring_up_to_date(data: Dataset, pressed: bool) -> bool:

@@ -8,6 +8,7 @@ from sigcca.methods import METHODS
 from sigcca.plots.theme import METHOD_STYLES
 from sigcca.results.verdict import choice_text, data_text, lead, p_text, verdict
 from sigcca.stats.nulls import CircularShift
+from sigcca.ui.checking import show_cautions
 from sigcca.ui.text import plain
 from sigcca.ui.widgets import simulated_badge
 
@@ -21,6 +22,9 @@ def draw(result: Result) -> None:
     with st.container(key="verdict", gap="xxsmall"):
         st.markdown(f"**{answer}response:**{rest}" if rest else answer)
         st.caption(f"{simulated_badge(result.about.simulated)} {plain(data_text(result))}{weaker}")
+    show_cautions(result.about.cautions)
+    if result.about.offered_shifts:
+        st.caption("*Check*, on the Data page, offers the shifts.")
     if result.about.simulated and not (real := CATALOGUE["cvep"]).installed():
         st.caption(f"For an example on real EEG: {plain(real.how_to_get)}")
     keys = list(result.methods)

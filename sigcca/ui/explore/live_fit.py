@@ -5,11 +5,13 @@ from typing import Any
 
 from sigcca._utils.cache import ByteCache
 from sigcca.analysis.analyse import evaluate, result_of
+from sigcca.analysis.cautions import with_cautions
 from sigcca.analysis.fitting import fit_methods, rho_for, runnable, split_trials
 from sigcca.analysis.result import Result
 from sigcca.analysis.rho_path import RhoPath, rho_paths
 from sigcca.data.dataset import Dataset
 from sigcca.methods import METHODS
+from sigcca.quality.check import Quality, check
 from sigcca.results.record import MethodResult
 from sigcca.settings import Settings
 from sigcca.solver.reuse import Reuse
@@ -25,8 +27,16 @@ def fit_settings(settings: Settings) -> Settings:
 class LiveFit:
     """One split of preprocessed trials. Safe to share between threads."""
 
-    def __init__(self, trials: Dataset, settings: Settings, reuse: Reuse | None = None) -> None:
+    def __init__(
+        self,
+        trials: Dataset,
+        settings: Settings,
+        reuse: Reuse | None = None,
+        quality: Quality | None = None,
+    ) -> None:
         (self._trials, self._split), self._reuse = split_trials(trials, settings), reuse
+        self._prepared = trials
+        self._quality = quality or check(trials).holding_out(trials, self._split.test)
         self._keys = runnable(settings, self._trials)[0]
         self._paths: dict[tuple[str, float | None], RhoPath] = {}
         self._results = ByteCache(_MOST_BYTES_OF_RESULTS)
@@ -55,7 +65,8 @@ class LiveFit:
 
         searches = {key: path.search for key, path in paths.items()}
         methods = {key: tested(key) for key in paths}
-        return result_of(self._trials, self._split, settings, searches, methods)
+        result = result_of(self._trials, self._split, settings, searches, methods)
+        return with_cautions(result, self._prepared, self._quality)
 
     def is_ready(self, settings: Settings) -> bool:
         """Whether `result` needs no more than small eigenproblems and the test trials."""

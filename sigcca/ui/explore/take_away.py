@@ -13,6 +13,7 @@ from sigcca.export.script import script
 from sigcca.methods import METHODS
 from sigcca.results.verdict import p_text
 from sigcca.ui import jobs, source, uploads, waiting, widgets
+from sigcca.ui.checking import show_cautions
 from sigcca.ui.explore import fitting
 from sigcca.ui.text import plain
 from sigcca.ui.visitor import visitor
@@ -102,13 +103,15 @@ def opened_notice(result: Result) -> None:
             lambda: apply_filters(result, data),
             jobs.HEAVY,
         )
+        applied = waiting.wait("apply", "Applying the filters")
         lines = [
             f"- {METHODS[key].label}: ISC {each.significance.isc[0]:z.3f}, "
             f"{p_text(each.significance.p_value[0])}"
-            for key, each in waiting.wait("apply", "Applying the filters").items()
+            for key, each in applied.items()
         ]
-        st.success(
+        st.info(
             f"{widgets.simulated_badge(data.simulated)} The saved filters on all trials of "
             f"{plain(data.name)} (held-out only if none of them was trained on):\n"
             + "\n".join(lines)
         )
+        show_cautions(next(iter(applied.values())).cautions, "applied_cautions")
