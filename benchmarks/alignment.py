@@ -4,7 +4,8 @@
 
 Shifts are drawn from 0.3 to 10 s either way and planted before preprocessing, which leaves that
 much of each run missing. An unrelated subject's EEG is reversed in time. The test trials of a
-random fold are held out, as they are in an analysis.
+fold are held out, as they are in an analysis. In every other group, each subject also lacks a
+tenth of each run.
 """
 
 import argparse
@@ -24,6 +25,7 @@ from sigcca.splits import full_split
 CASES = ("aligned", "one off", "each off", "all off together", "one unrelated", "all unrelated")
 # Seconds. A found shift is right within this.
 CLOSE = 0.15
+WARNED = "cannot tell, with a caution"
 _load = cache(lambda name: datasets.load(name, download=False))
 
 
@@ -66,6 +68,14 @@ def planted(data: Dataset, case: str, random: np.random.Generator) -> tuple[Data
     return shifted(data, list(zip(data.subjects, -late, strict=True))), late
 
 
+def with_gaps(data: Dataset, random: np.random.Generator) -> Dataset:
+    def holed(run: np.ndarray) -> np.ndarray:
+        samples = np.arange(run.shape[1]) - random.integers(run.shape[1] * 9 // 10)
+        return np.where((samples >= 0) & (samples < run.shape[1] // 10), np.nan, run)
+
+    return replace(data, eeg=tuple(tuple(map(holed, runs)) for runs in data.eeg))
+
+
 def outcomes(data: Dataset, settings: Settings, late: np.ndarray, period: float) -> Counter:
     """By what is true of the subject, and what Check says."""
     test = full_split(data, settings).test
@@ -83,7 +93,9 @@ def outcomes(data: Dataset, settings: Settings, late: np.ndarray, period: float)
         if kind == "shifted" and size < 0.25:
             continue  # A whole number of repeats, or by chance next to the reference.
         said = answer.verdict
-        if said not in (CONFIRMED, CANNOT_TELL):
+        if answer.suspect:
+            said = WARNED
+        elif said not in (CONFIRMED, CANNOT_TELL):
             said = "off, right" if kind == "shifted" and error <= CLOSE else "off, wrong"
         counts[kind, said] += 1
     return counts
@@ -96,14 +108,15 @@ def main() -> None:
     parser.add_argument("--by-case", action="store_true")
     options = parser.parse_args()
     warnings.simplefilter("ignore", DataWarning)
-    columns = (CONFIRMED, "off, right", "off, wrong", CANNOT_TELL)
+    columns = (CONFIRMED, "off, right", "off, wrong", WARNED, CANNOT_TELL)
     print(
-        "| data | stimulus | subjects | count | " + " | ".join(columns) + " |\n" + "|---" * 8 + "|"
+        "| data | stimulus | subjects | count | " + " | ".join(columns) + " |\n" + "|---" * 9 + "|"
     )
     for name in (name for name in SOURCES if name.split(",")[0] in options.data):
         rows: dict[tuple[str, str], Counter] = {}
         for seed in range(options.groups):
             source, settings = SOURCES[name](seed)
+            source = with_gaps(source, np.random.default_rng(seed)) if seed % 2 else source
             settings = settings.replace(fold=seed % 5)
             for index, case in enumerate(CASES):
                 data, late = planted(source, case, np.random.default_rng([seed, index]))

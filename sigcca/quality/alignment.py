@@ -142,7 +142,7 @@ class _Search:
 
     def __init__(self, matcher: Matcher, members: Sequence[int]) -> None:
         self.matcher, self.members = matcher, [k for k in members if matcher.has_signal(k)]
-        self.tolerance = max(1.0, _TOLERANCE * matcher.sfreq, matcher.blur / 2)
+        self.tolerance = max(matcher.fineness, _TOLERANCE * matcher.sfreq, matcher.blur / 2)
         self.response_length = max(_RESPONSE_LENGTH * matcher.sfreq, 6 * matcher.blur)
         self.curves = np.zeros((matcher.n_subjects, len(matcher.lags)))
         self.offsets = dict.fromkeys(self.members, 0)

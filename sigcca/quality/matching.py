@@ -24,6 +24,8 @@ CLEAR = 5.5
 _CLEAR_NEARBY = 3.5
 _LONGEST_BLOCK = 240.0
 _HIGHEST_RATE = 80.0
+# Up to this rate it is doubled: a peak between two samples would lose to its own side lobes.
+_COARSE_RATE = 20.0
 _MOST_VALUES = 20_000_000
 _FEWEST_SAMPLES = 40
 # Of a mean eigenvalue, and of the highest power: what is far weaker is not raised to the rest.
@@ -60,15 +62,17 @@ class Matcher:
         from scipy.fft import next_fast_len, rfft
 
         self._step = int(np.ceil(data.sfreq / _HIGHEST_RATE))
-        self.sfreq, self.n_subjects = data.sfreq / self._step, data.n_subjects
-        self._blocks = _blocks(data, held_out, self._step)
+        self.fineness = 2 if data.sfreq <= _COARSE_RATE else 1
+        self.sfreq, self.n_subjects = data.sfreq * self.fineness / self._step, data.n_subjects
+        self._blocks = _blocks(data, held_out, self._step / self.fineness)
         self._may_drift = not any(low for low, _ in data.history.bands)
         longest = max((block.length for block in self._blocks), default=1) // self._step + 1
+        longest *= self.fineness
         widths = [data.sfreq / 2, *(high - low for low, high in data.history.bands)]
         seconds = max(REACH, _CYCLES_SEARCHED / min(widths))
         reach = max(1, min(round(seconds * self.sfreq), int(0.96 * longest)))
         self.lags = np.arange(-reach, reach + 1)
-        self._length = next_fast_len(longest + reach + 1, real=True)
+        self._length = 2 * next_fast_len((longest + reach) // 2 + 1, real=True)
         labels, self._places = match_channels(data)
         self._n_channels = len(labels)
         self._eeg, self._spectra, self._powers = [], [], []
@@ -78,7 +82,7 @@ class Matcher:
             self._spectra.append(rfft(self._eeg[k]))
             self._powers.append(rfft(np.mean(self._eeg[k] ** 2, axis=1, dtype=float)))
         ones = self._joined([np.ones((1, n)) for n in data.trial_lengths], count=True)
-        self.duration = float(ones.sum()) / self.sfreq
+        self.duration = float(ones.sum()) * self.fineness / self.sfreq
         power = np.sum([np.sum(abs(s) ** 2, axis=(0, 1), dtype=float) for s in self._spectra], 0)
         # The samples over which the whitened EEG stays alike: 1 for white noise.
         self.blur = len(power) * np.sum(power**2) / power.sum() ** 2 if power.any() else 1.0
@@ -150,7 +154,8 @@ class Matcher:
         return list(dict.fromkeys(self._blocks[b].name for b in np.flatnonzero(lacking)))
 
     def _joined(self, trials: Sequence[np.ndarray], count: bool = False) -> np.ndarray:
-        joined = np.zeros((len(self._blocks), len(trials[0]), self._length * self._step), "f4")
+        length = self._length // self.fineness
+        joined = np.zeros((len(self._blocks), len(trials[0]), length * self._step), "f4")
         for target, block in zip(joined, self._blocks, strict=True):
             for trial, first in (piece for repeat in block.repeats for piece in repeat):
                 start = max(first, block.start)
@@ -159,7 +164,7 @@ class Matcher:
                     piece = trials[trial][:, start - first : stop - first]
                     rows = 1.0 if count else _levelled(self._without_drift(piece))
                     target[:, start - block.start : stop - block.start] += rows
-        shape = (*joined.shape[:2], self._length, self._step)
+        shape = (*joined.shape[:2], length, self._step)
         return joined if self._step == 1 else joined.reshape(shape).mean(axis=3)
 
     def _without_drift(self, piece: np.ndarray) -> np.ndarray:
@@ -176,8 +181,8 @@ class Matcher:
         from scipy.ndimage import uniform_filter1d
 
         if not signal.any():
-            return signal
-        known = signal.any(axis=1, keepdims=True)
+            return signal.repeat(self.fineness, axis=2)
+        known = signal.any(axis=1, keepdims=True).repeat(self.fineness, axis=2)
         products = _products(signal)
         norms = np.sqrt(np.diag(products))
         scales = np.divide(1, norms, out=np.zeros_like(norms), where=norms > 0)
@@ -213,11 +218,13 @@ class Group:
         if k in self._offsets:
             self._add(k, self._offsets.pop(k), -1)
             # Rounding must leave no trace of it where nobody else has data.
-            self._sum *= self._counts[:, None] > 0
+            self._sum *= (self._counts[:, None] > 0).astype("f4")
 
     def _add(self, k: int, offset: int, sign: int) -> None:
-        moved = np.roll(self._matcher._eeg[k], -offset, axis=2)
-        self._sum[:, self._matcher._places[k]] += sign * moved
+        moved, combine = self._matcher._eeg[k], np.add if sign > 0 else np.subtract
+        moved = np.roll(moved, -offset, axis=2) if offset else moved
+        for row, place in enumerate(self._matcher._places[k]):
+            combine(self._sum[:, place], moved[:, row], out=self._sum[:, place])
         self._counts += sign * moved.any(axis=1)
 
     def references(self) -> list[Reference]:
@@ -259,7 +266,7 @@ class Group:
         return self._matcher.cross(rfft(self._sum), powers, self._matcher.stimulus)
 
 
-def _blocks(data: Dataset, held_out: Collection[int], step: int) -> list[_Block]:
+def _blocks(data: Dataset, held_out: Collection[int], step: float) -> list[_Block]:
     """Runs with the same segments are repeats. Of very much data, blocks spread evenly over it."""
     runs = defaultdict(list)
     for trial, (run, first) in enumerate(data._origins or [(n, 0) for n in data.trial_names]):
