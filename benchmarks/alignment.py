@@ -23,8 +23,9 @@ from sigcca.quality.alignment import CANNOT_TELL, CONFIRMED, align, with_shifts_
 from sigcca.splits import full_split
 
 CASES = ("aligned", "one off", "each off", "all off together", "one unrelated", "all unrelated")
-# Seconds. A found shift is right within this.
-CLOSE = 0.15
+# Seconds between a found shift and the true one. The second is one lobe of a response.
+CLOSE, NEAR = 0.15, 0.35
+OFF = (f"off, within {CLOSE} s", f"off, within {NEAR} s", "off, wrong")
 WARNED = "cannot tell, with a caution"
 _load = cache(lambda name: datasets.load(name, download=False))
 
@@ -96,7 +97,7 @@ def outcomes(data: Dataset, settings: Settings, late: np.ndarray, period: float)
         if answer.suspect:
             said = WARNED
         elif said not in (CONFIRMED, CANNOT_TELL):
-            said = "off, right" if kind == "shifted" and error <= CLOSE else "off, wrong"
+            said = OFF[2 if kind != "shifted" or error > NEAR else int(error > CLOSE)]
         counts[kind, said] += 1
     return counts
 
@@ -108,9 +109,9 @@ def main() -> None:
     parser.add_argument("--by-case", action="store_true")
     options = parser.parse_args()
     warnings.simplefilter("ignore", DataWarning)
-    columns = (CONFIRMED, "off, right", "off, wrong", WARNED, CANNOT_TELL)
+    columns = (CONFIRMED, *OFF, WARNED, CANNOT_TELL)
     print(
-        "| data | stimulus | subjects | count | " + " | ".join(columns) + " |\n" + "|---" * 9 + "|"
+        "| data | stimulus | subjects | count | " + " | ".join(columns) + " |\n" + "|---" * 10 + "|"
     )
     for name in (name for name in SOURCES if name.split(",")[0] in options.data):
         rows: dict[tuple[str, str], Counter] = {}

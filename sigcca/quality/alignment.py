@@ -188,7 +188,8 @@ class _Search:
         if self.with_stimulus is None and (placed := self.placed()):
             # What every subject's curve repeats is the response's own doing.
             own = [self._moved(self.curves[k], -round(p.lag)) / p.z for k, p in placed.items()]
-            self.period = self._period_of(np.median(own, axis=0), 0.5)
+            side_lobes = np.abs(self.matcher.lags) <= self.response_length
+            self.period = self._period_of(np.where(side_lobes, 0, np.median(own, axis=0)), 0.5)
 
     def placed(self) -> dict[int, _Peak]:
         return {k: peak for k in self.members if (peak := self.peak(self.curves[k])).z > CLEAR}
@@ -334,7 +335,11 @@ class _Judge:
             return unsure(f"matches at both {shift:+z.1f} s and {other:+z.1f} s", True)
         if runs := search.absent_from.get(k):
             return unsure(f"matches the others in some runs, but not in {listed(runs)}", True)
-        if basis != "latency" and here > _CLEAR_IN_PLACE and here >= peak.z:
+        # A faint peak in the right place counts only where something else shows a response too.
+        backed = self.latency is not None or any(
+            search.height_near(search.curves[j], zero) > CLEAR for j in search.members
+        )
+        if basis != "latency" and backed and here > _CLEAR_IN_PLACE and here >= peak.z:
             if basis == "nothing":
                 return unsure("is what the shifts are measured from, as no majority agrees")
             if search.with_stimulus is not None and self.latency is None:

@@ -33,6 +33,9 @@ _RIDGE = 0.01
 _SPECTRAL_FLOOR = 0.05
 _LOUDEST = 2.0
 _COMPONENTS = 2
+_ITERATIONS = 8
+# Subjects times values. Above it, subjects' patterns are taken to be alike.
+_MOST_WORK = 60_000_000
 _RESPONSE = (-0.25, 0.45)
 _DEVIATIONS_A_MAD = 1.4826
 # The z-score that a run should reach before its want of one means anything.
@@ -237,6 +240,9 @@ class Group:
         matcher, last = self._matcher, self._matcher._n_channels - 1
         axes = eigh(_products(self._sum), subset_by_index=(max(0, last - _COMPONENTS + 1), last))[1]
         references = [Reference(axis @ self._sum, axis) for axis in axes.T.astype("f4")]
+        work = matcher.n_subjects * sum(eeg.size for eeg in matcher._eeg)
+        if len(self._offsets) > 1 and work <= _MOST_WORK:
+            references.append(Reference(self._shared_signal()))
         if matcher.stimulus is not None:
             cross = np.nan_to_num(self._cross())
             near = np.abs(matcher.lags) <= 1.0 * matcher.sfreq
@@ -254,6 +260,19 @@ class Group:
             predicted = irfft(rfft(matcher.stimulus) * rfft(kernel), matcher._length)
             references.append(Reference(predicted, patterns[:, 0]))
         return references
+
+    def _shared_signal(self) -> np.ndarray:
+        """GCCA's first component, by power iteration. It survives patterns that cancel in a sum."""
+        signal = self._sum.sum(axis=1)
+        for _ in range(_ITERATIONS):
+            fits = []
+            for k, offset in self._offsets.items():
+                eeg = self._matcher._eeg[k]
+                weights = np.sum(eeg @ np.roll(signal, offset, axis=1)[:, :, None], axis=0)
+                fits.append(np.roll(weights[:, 0] @ eeg, -offset, axis=1))
+            signal = np.sum(fits, axis=0)
+            signal /= np.linalg.norm(signal) or 1
+        return signal
 
     def scores_with_stimulus(self) -> np.ndarray:
         return _any_mix(self._cross())

@@ -83,3 +83,34 @@ def test_cvep_has_outlying_trials_in_subjects_4_and_5_only():
     ).findings
     found = [(f.kind, *f.about) for f in findings if f.problem]
     assert found == [("outlying", "S4"), ("outlying", "S5")]
+
+
+@pytest.mark.filterwarnings("error")
+def test_gaps_are_no_fault_and_hide_none(arrays):
+    eeg, stimulus = arrays
+    eeg[0, 2] = eeg[1, 3, :, 1:] = eeg[2, :, :, 50:250] = stimulus[4] = np.nan
+    quality = check(Dataset.from_arrays(eeg, stimulus, 32))
+    assert (quality.findings, quality.ranks) == ((), (6,) * 4)
+    assert np.argwhere(np.isnan(quality.trial_levels)).tolist() == [[0, 2], [1, 3]]
+    np.testing.assert_allclose(quality.trial_levels[2], 1, atol=0.1)
+    eeg[3] = eeg[0]
+    eeg[3, :, :, :100] = np.nan
+    eeg[2, 5] *= 10
+    assert [(f.kind, f.about[-1]) for f in problems(eeg, stimulus)] == [
+        ("duplicate", "Subject 4"),
+        ("outlying", "Subject 3"),
+    ]
+
+
+def test_one_copied_run_is_found_and_one_common_artefact_is_no_copy(arrays):
+    eeg, stimulus = arrays
+    eeg[:, 1, 0, 100] += 1000
+    eeg[3, 6] = eeg[0, 6]
+    (copy,) = (f for f in problems(eeg, stimulus) if f.kind == "duplicate")
+    assert (copy.about, copy.trials) == (("Subject 1", "Subject 4"), ("Trial 7",))
+
+
+def test_only_what_could_be_looked_for_is_said_to_be_absent(arrays):
+    eeg = arrays[0][:2, :2, :2]
+    eeg[0, 0] = eeg[1, 1] = np.nan
+    assert check(Dataset.from_arrays(eeg, None, 32)).passed == ("flat channel",)
