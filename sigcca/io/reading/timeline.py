@@ -8,7 +8,6 @@ import numpy as np
 from sigcca.io.clock import Piece
 from sigcca.io.lineup.runs import Span
 from sigcca.io.source import Samples
-from sigcca.preprocessing.hum import strong_hum
 
 GAP, MARKED, BREAK, ABSENT, INVALID = "gap", "marked", "break", "absent", "invalid"
 # Gaps of more than an hour, and several times the recording itself, come from a reset clock.
@@ -145,13 +144,10 @@ class Placement:
         if self._even and len(self._first) == 1 and stop - start == self.count:
             return stored
         placed = np.empty((len(rows), self.count))
-        humming = (
-            np.zeros(len(rows), bool) if self._even else strong_hum(stored, self.span.sfreq) > 0
-        )
         size = max(256, _VALUES_AT_ONCE // len(rows))
         for begin in range(0, self.count, size):
             grid = np.arange(begin, min(begin + size, self.count))
-            placed[:, begin : begin + size] = self._at(grid, stored, start, humming)
+            placed[:, begin : begin + size] = self._at(grid, stored, start)
         return placed
 
     def _locate(self, grid: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -175,9 +171,7 @@ class Placement:
             stored[own, a:b] = np.nan
         return stored
 
-    def _at(
-        self, grid: np.ndarray, stored: np.ndarray, start: int, humming: np.ndarray
-    ) -> np.ndarray:
+    def _at(self, grid: np.ndarray, stored: np.ndarray, start: int) -> np.ndarray:
         piece, position = self._locate(grid)
         low = np.clip(self._first[piece] - start, 0, stored.shape[1] - 1).astype(int)
         high = np.clip(self._next[piece] - start - 1, 0, stored.shape[1] - 1).astype(int)
@@ -186,17 +180,14 @@ class Placement:
         values = stored[:, np.clip(nearest.astype(int) - start, low, high)].astype(float)
         if not self._even:
             # Lagrange's polynomial, on the differences from the nearest sample: a flat channel
-            # stays flat, and a neighbour that is missing counts as equal to that sample. Under
-            # strong hum that guess would leave a spike, so there the sample is given up.
+            # stays flat, and a neighbour that is missing counts as equal to that sample.
             below = np.floor(position)
             change = np.zeros_like(values)
             for tap in _TAPS:
                 weight = np.prod([(position - below - k) / (tap - k) for k in _TAPS if k != tap], 0)
-                wanted = below.astype(int) + tap - start
                 with np.errstate(invalid="ignore"):
-                    apart = stored[:, np.clip(wanted, low, high)] - values
-                apart[:, (wanted < low) | (wanted > high)] = np.nan
-                apart[~np.isfinite(apart) & ~humming[:, None]] = 0
+                    apart = stored[:, np.clip(below.astype(int) + tap - start, low, high)] - values
+                apart[~np.isfinite(apart)] = 0
                 change += weight * apart
             values += change
         values[:, ~recorded] = np.nan
