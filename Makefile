@@ -21,10 +21,10 @@ $(BIN)/python:
 		"sigcca needs Python 3.11 or newer. Name one: make run PYTHON=python3.12")'
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/.examples: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install -r requirements.txt
+$(VENV)/.examples: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python -m pip install -c constraints.txt -r requirements.txt
 	touch $@
 
-$(VENV)/.dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --no-compile -e '.[dev]'
+$(VENV)/.dev: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python -m pip install --no-compile -c constraints.txt -e '.[dev]'
 	touch $@ $(VENV)/.examples
