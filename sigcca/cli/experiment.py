@@ -41,9 +41,11 @@ def experiment(
         str | None, typer.Option(help="quick (about a minute; default), or paper.")
     ] = None,
     amounts: Annotated[
-        str | None, typer.Option(help="Minutes or group sizes, such as 1,2,5.")
+        str | None, typer.Option(help="Minutes of training, or group sizes, such as 1,2,5.")
     ] = None,
-    draws: Annotated[int | None, typer.Option(help="Draws or groups an amount.")] = None,
+    draws: Annotated[
+        int | None, typer.Option(help="How many random training sets or groups for each amount.")
+    ] = None,
     out: Annotated[
         Path | None, typer.Option(help="The results folder. The same command resumes it.")
     ] = None,
@@ -54,7 +56,7 @@ def experiment(
     both = checks.choice("The experiment", kind, (*KINDS, "paper")) == "paper"
     preset = checks.choice("--preset", preset or ("paper" if both else "quick"), PRESETS)
     if both and amounts:
-        raise InputError("--amounts is for one experiment. Run training and group apart.")
+        raise InputError("--amounts is for one experiment. Run training and group separately.")
     given = None if amounts is None else [number("--amounts", a) for a in amounts.split(",")]
     with showing_progress():
         data, settings = load_inputs(inputs, catalogue, files, options)

@@ -24,13 +24,13 @@ for command in (fit, inspect, experiment, apply):
 def dashboard(
     context: typer.Context,
     host: Annotated[
-        str, typer.Option(help="Any but a loopback address serves others.")
+        str, typer.Option(help="Where to listen. All but loopback addresses serve others.")
     ] = "127.0.0.1",
     port: Annotated[
         int | None, typer.Option(help="By default the first free one from 8501.", min=1, max=65535)
     ] = None,
     shared: Annotated[
-        bool, typer.Option("--shared", help="Serve others on loopback, behind a proxy.")
+        bool, typer.Option("--shared", help="Serve others from a loopback address, behind a proxy.")
     ] = False,
     folder: Annotated[
         Path | None,

@@ -23,11 +23,11 @@ Pair = tuple[float, float] | None
 
 @dataclass
 class CatalogueOptions:
-    subjects: Annotated[str | None, _option(_DATA, "Their numbers, such as 1-6,9.")] = None
+    subjects: Annotated[str | None, _option(_DATA, "Subject numbers, such as 1-6,9.")] = None
     runs: Annotated[str | None, _option(_DATA, "Broderick's runs, such as 1-4.")] = None
     copy: Annotated[str | None, _option(_DATA, "Your Dryad or CND copy of Broderick.")] = None
     simulated_channels: Annotated[int | None, _option(_DATA, "16, 32, 64 or 128.")] = None
-    simulated_minutes: Annotated[int | None, _option(_DATA, "The simulated length.")] = None
+    simulated_minutes: Annotated[int | None, _option(_DATA, "Minutes to simulate.")] = None
 
     def changes(self) -> dict[str, Any]:
         lists = {name: numbers(f"--{name}", getattr(self, name)) for name in ("subjects", "runs")}
@@ -36,9 +36,9 @@ class CatalogueOptions:
 
 @dataclass
 class FitOptions:
-    band: Annotated[Pair, _option(_FIT, "From and to, in Hz.")] = None
+    band: Annotated[Pair, _option(_FIT, "The lower and upper edge, in Hz.")] = None
     sfreq: Annotated[float | None, _option(_FIT, "The rate to resample to, in Hz.")] = None
-    trial_duration: Annotated[float | None, _option(_FIT, "In seconds.")] = None
+    trial_duration: Annotated[float | None, _option(_FIT, "Seconds per trial.")] = None
     methods: Annotated[str | None, _option(_FIT, f"Any of {','.join(METHODS)}.")] = None
     rho: Annotated[str | None, _option(_FIT, "A number, or auto (default).")] = None
     pooling: Annotated[str | None, _option(_FIT, "From 0 to 1, or auto (default).")] = None
@@ -48,7 +48,7 @@ class FitOptions:
     n_permutations: Annotated[int | None, _option(_FIT, "By default 10000.", "--permutations")] = (
         None
     )
-    seed: Annotated[int | None, _option(_FIT, "For draws and permutations.")] = None
+    seed: Annotated[int | None, _option(_FIT, "Seeds the draws and permutations.")] = None
 
     def changes(self) -> dict[str, Any]:
         changes = _given(vars(self))
@@ -63,11 +63,13 @@ class FitOptions:
 
 @dataclass
 class SplitOptions:
-    n_components: Annotated[int | None, _option(_FIT, "Q.", "--components")] = None
-    minutes: Annotated[str | None, _option(_SPLIT, "The training duration, or all.")] = None
-    test_share: Annotated[float | None, _option(_SPLIT, "By default 0.2.")] = None
-    validation_share: Annotated[float | None, _option(_SPLIT, "By default 0.2.")] = None
-    fold: Annotated[int | None, _option(_SPLIT, "Which fold tests, from 1.")] = None
+    n_components: Annotated[int | None, _option(_FIT, "How many (Q).", "--components")] = None
+    minutes: Annotated[str | None, _option(_SPLIT, "Minutes of training, or all.")] = None
+    test_share: Annotated[float | None, _option(_SPLIT, "Of the segments; by default 0.2.")] = None
+    validation_share: Annotated[
+        float | None, _option(_SPLIT, "Of the segments; by default 0.2.")
+    ] = None
+    fold: Annotated[int | None, _option(_SPLIT, "The fold to test on, counted from 1.")] = None
 
     def changes(self) -> dict[str, Any]:
         if self.fold is not None and self.fold < 1:

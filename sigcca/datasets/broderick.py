@@ -156,7 +156,7 @@ ENTRY = Entry(
         "doi:10.18112/openneuro.ds004408.v1.0.8. Also on Dryad, doi:10.5061/dryad.070jc"
     ),
     licence="CC0",
-    size="19 subjects × 128 channels × 20 runs of 3 min at 512 Hz; about 50 MB a run, 20 GB in all",
+    size="19 subjects × 128 channels × 20 runs of 3 min at 512 Hz; 50 MB per run, 20 GB in all",
     subjects=tuple(range(1, 20)),
     runs=tuple(range(1, 21)),
     defaults=Settings(dataset="broderick", subjects=tuple(range(1, 20))),

@@ -13,7 +13,6 @@ from sigcca.settings import Settings
 
 _SUBJECTS = (1, 2, 3, 4, 5)
 _TRIAL_DURATION = 10.5
-_HOW_TO_GET = "Install the recordings with: pip install pyntbci==1.8.3"
 
 # MNE's biosemi64 positions, written out so that the first screen need not import MNE.
 POSITIONS = {
@@ -85,7 +84,7 @@ ENTRY = Entry(
         stimulus_lags=(-0.3, 0),
         training_duration=6 * _TRIAL_DURATION,
     ),
-    how_to_get=_HOW_TO_GET,
+    how_to_get="Install the recordings with: pip install pyntbci==1.8.3",
     read=_read,
     installed=lambda: bool(_files()),
 )

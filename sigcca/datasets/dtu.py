@@ -65,7 +65,7 @@ ENTRY = Entry(
     ),
     citation="Fuglsang, Wong and Hjortkjær (2018). doi:10.5281/zenodo.1199011",
     licence="Reported as CC BY-NC 4.0: non-commercial use only, with credit",
-    size="18 subjects × 64 channels × 8.3 min at 64 Hz; 8.3 MB a subject",
+    size="18 subjects × 64 channels × 8.3 min at 64 Hz; 8.3 MB per subject",
     subjects=tuple(range(1, 19)),
     defaults=Settings(
         dataset="dtu", subjects=tuple(range(1, 13)), trial_duration=10, training_duration=300

@@ -45,10 +45,6 @@ class Entry:
     def folder(self) -> Path:
         return data_folder(self.name)
 
-    def available(self) -> bool:
-        """Whether a group can be loaded with no download or install."""
-        return len(self.subjects_on_disk()) >= 2
-
     def subjects_on_disk(self, runs: Iterable[int] | None = None) -> Numbers:
         if not self.installed():
             return ()

@@ -240,7 +240,7 @@ def _background(
     """1/f activity of every dipole plus white sensor noise: (channels, axes), (axes, trials, …).
 
     Along the principal axes of the dipoles' covariance both are uncorrelated, so one time course
-    an axis does for hundreds of dipoles and all sensors.
+    per axis does for hundreds of dipoles and all sensors.
     """
     moments = rng.standard_normal(model.dipoles.shape)
     moments *= np.exp(_DIPOLE_SPREAD * rng.standard_normal((len(moments), 1)))

@@ -111,10 +111,8 @@ def _client(workers: int | None, scheduler: str | None) -> Iterator[Any]:
                 f"No Dask scheduler answers at {scheduler} ({error}). Check the address and that "
                 "it is running."
             ) from None
-        try:
-            yield client
-        finally:
-            client.close()
+        stack.callback(client.close)
+        yield client
 
 
 def _wait_for_a_worker(client: Any) -> None:

@@ -1,20 +1,16 @@
-"""A results folder: experiment.json, and one table a finished task under tasks/."""
+"""A results folder: experiment.json, and one table per finished task under tasks/."""
 
 import csv
 import hashlib
 import io
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from sigcca._utils.files import write_whole
 from sigcca._utils.versions import versions
 from sigcca.errors import InputError
 from sigcca.experiments.plan import LINE, Plan, Task
 from sigcca.experiments.tasks import Row
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 FORMAT = "sigcca experiment"
 FORMAT_VERSION = 1
@@ -105,19 +101,8 @@ class Folder:
         """All that a copy of this folder needs."""
         texts = {_file_name(task, table): table for task, table in self.finished().items()}
         texts["results.csv"] = self.results_csv()
-        return {MANIFEST: (self.path / MANIFEST).read_bytes()} | {
-            n: t.encode() for n, t in texts.items()
-        }
-
-    def tables(self) -> tuple["pd.DataFrame | None", "pd.DataFrame | None"]:
-        """The trials' ISC and the paper's line, each None until there is some."""
-        import pandas as pd
-
-        results, line = (
-            pd.read_csv(io.StringIO(text), keep_default_na=False) if text else None
-            for text in (self.results_csv(), self.finished().get(LINE))
-        )
-        return results, line
+        files = {name: text.encode() for name, text in texts.items()}
+        return {MANIFEST: (self.path / MANIFEST).read_bytes(), **files}
 
 
 def usual_path(plan: Plan) -> Path:

@@ -27,7 +27,7 @@ class Contrast:
 
 
 def contrast(splits: pd.DataFrame, method: str, baseline: str) -> Contrast:
-    """From one row a split and method, with its `level` and mean `isc`."""
+    """From one row per split and method, with its `level` and mean `isc`."""
     from statsmodels.regression.mixed_linear_model import MixedLM
 
     rows = splits[splits["method"].isin([method, baseline])]

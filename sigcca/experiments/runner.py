@@ -1,14 +1,14 @@
 """Runs a folder's remaining tasks, here or on Dask, saving each as it finishes."""
 
-from collections.abc import Generator, Sequence
+from collections.abc import Generator
 from contextlib import closing
 
 from sigcca._utils.files import write_whole
 from sigcca.data.dataset import Dataset
 from sigcca.errors import InputError
 from sigcca.experiments.folder import Folder
-from sigcca.experiments.plan import Plan, Task
-from sigcca.experiments.tasks import Row, run_task
+from sigcca.experiments.plan import Task
+from sigcca.experiments.tasks import run_task
 from sigcca.solver.reuse import Reuse
 
 
@@ -29,16 +29,10 @@ def run(
 
             results = on_dask(data, folder.plan, tasks, workers, scheduler)
         else:
-            results = _here(data, folder.plan, tasks, reuse or Reuse())
+            reuse = reuse or Reuse()
+            results = ((task, run_task(data, folder.plan, task, reuse)) for task in tasks)
         with closing(results):
             for task, rows in results:
                 folder.save(task, rows)
                 yield task
     write_whole(folder.path / "results.csv", folder.results_csv())
-
-
-def _here(
-    data: Dataset, plan: Plan, tasks: Sequence[Task], reuse: Reuse
-) -> Generator[tuple[Task, list[Row]], None, None]:
-    for task in tasks:
-        yield task, run_task(data, plan, task, reuse)

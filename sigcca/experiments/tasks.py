@@ -16,12 +16,12 @@ from sigcca.stats.significance import permutation_test
 
 Row = dict[str, Any]
 
-_GROUPS_A_LINE = 10
+_GROUPS_PER_LINE = 10
 
 
 @one_blas_thread()
 def run_task(data: Dataset, plan: Plan, task: Task, reuse: Reuse) -> list[Row]:
-    """One row a method and test trial; for the line, one a level."""
+    """One row per method and test trial; for the line, one per level."""
     if task == LINE:
         return _lines(data, plan, reuse)
     settings, members = plan.settings, tuple(range(data.n_subjects))
@@ -66,7 +66,7 @@ def _lines(data: Dataset, plan: Plan, reuse: Reuse) -> list[Row]:
         return [{"level": level, "paper_line": line} for level in plan.levels]
     rows = []
     for size in plan.levels:
-        count = min(_GROUPS_A_LINE, plan.draws_at(size))
+        count = min(_GROUPS_PER_LINE, plan.draws_at(size))
         groups = (random_group(data.n_subjects, size, draw, settings.seed) for draw in range(count))
         lines = [line_of(outputs[list(members)], data, settings) for members in groups]
         rows.append({"level": size, "paper_line": float(np.mean(lines))})

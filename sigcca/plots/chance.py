@@ -46,7 +46,7 @@ def null_distribution(result: ResultData, view: View) -> go.Figure:
 
 
 def split(result: ResultData, view: View) -> go.Figure:
-    """Trials as tiles: one column a stimulus segment, its repeats stacked."""
+    """Trials as tiles: one column per stimulus segment, its repeats stacked."""
     segments = np.array(renumber(result.about.stimulus_ids))
     repeats = np.array([np.sum(segments[:t] == s) for t, s in enumerate(segments)])
     roles = {role: list(trials) for role, trials in vars(result.split).items()}

@@ -56,7 +56,7 @@ def _maps(values: Any, ch_names: Any, titles: Sequence[str] | None, shared: bool
     names = [ch_names] * len(rows) if all(isinstance(n, str) for n in ch_names) else ch_names
     titles = [""] * len(rows) if titles is None else titles
     if not rows or [row.shape for row in rows] != [(len(own),) for own in names]:
-        raise InputError("The values do not fit the channel names. Give one value a channel.")
+        raise InputError("The values do not fit the channel names. Give one value per channel.")
     if len(titles) != len(rows):
         raise InputError(f"There are {len(titles)} titles for {len(rows)} maps. Give one each.")
     peaks = [float(np.abs(row[np.isfinite(row)]).max(initial=0)) for row in rows]

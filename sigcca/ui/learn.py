@@ -1,5 +1,6 @@
 """The Learn page's controls."""
 
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -40,23 +41,13 @@ def sidebar() -> tuple[int, str, dict[str, Any]]:
             st.caption(f"For real EEG: {plain(real.how_to_get)}")
         lesson, choices = LESSONS[number - 1], {}
         for control in lesson.controls(source):
-            options = {
-                "format_func": control.text,
-                "help": control.about,
-                "key": f"{lesson.key}_{source}_{control.name}",
-                **KEPT,
-            }
+            key = f"{lesson.key}_{source}_{control.name}"
+            options = {"format_func": control.text, "help": control.about, "key": key, **KEPT}
             if isinstance(control.default, str):
-                value = st.segmented_control(
-                    control.label,
-                    control.options,
-                    default=control.default,
-                    required=True,
-                    **options,
-                )
+                widget = partial(st.segmented_control, default=control.default, required=True)
             else:
-                value = st.select_slider(control.label, control.options, control.default, **options)
-            choices[control.name] = value
+                widget = partial(st.select_slider, value=control.default)
+            choices[control.name] = widget(control.label, control.options, **options)
     return number, source, choices
 
 

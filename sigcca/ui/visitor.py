@@ -6,7 +6,7 @@ import threading
 import uuid
 import weakref
 from collections.abc import Callable, Hashable
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -41,16 +41,14 @@ class Visitor:
         self.jobs: dict[str, Job] = {}
         self._set_aside: dict[str | None, Settings] = {}
         self._clean_ups: list[Callable[[], Any]] = [partial(caches.forget, self.token)]
-        self._folder: Path | None = None
         weakref.finalize(self, _leave, self.token, self.jobs, self._clean_ups)
 
-    @property
+    @cached_property
     def folder(self) -> Path:
         """A temporary folder of this visitor's own."""
-        if self._folder is None:
-            self._folder = Path(tempfile.mkdtemp(prefix="sigcca-"))
-            self._clean_ups.append(partial(shutil.rmtree, self._folder, ignore_errors=True))
-        return self._folder
+        folder = Path(tempfile.mkdtemp(prefix="sigcca-"))
+        self._clean_ups.append(partial(shutil.rmtree, folder, ignore_errors=True))
+        return folder
 
     def change(self, **changes: Any) -> None:
         self.settings = self.settings.replace(**changes)

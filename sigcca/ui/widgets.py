@@ -1,7 +1,7 @@
 """Widgets that several pages use."""
 
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -39,6 +39,20 @@ def setting(
     if key not in st.session_state or st.session_state[key] != shown:
         st.session_state[key] = shown
     widget(label, key=key, on_change=changed, **options)
+
+
+def choice(
+    widget: Callable[..., Any],
+    label: str,
+    name: str,
+    offered: Sequence[Any],
+    about: str,
+    **more: Any,
+) -> None:
+    """A `setting` among the `offered` values and its own, since a link may hold any."""
+    shown = getattr(visitor().settings, name)
+    options = offered if shown in offered else sorted([*offered, shown])
+    setting(widget, label, name, shown, options=options, help=about, **more)
 
 
 def chart(figure: Any, name: str, caption: str | None = None) -> None:

@@ -45,7 +45,7 @@ def test_without_the_examples_the_simulator_is_the_default(monkeypatch):
     assert default_dataset() == "cvep"
     monkeypatch.setattr(cvep, "find_spec", lambda name: None)
     assert default_dataset() == "simulated"
-    assert not CATALOGUE["cvep"].available()
+    assert CATALOGUE["cvep"].subjects_on_disk() == ()
     with pytest.raises(InputError, match=r"pip install pyntbci==1\.8\.3"):
         datasets.load("cvep")
 

@@ -69,5 +69,5 @@ def test_without_positions_maps_are_bars_and_names_stay_text():
 
 
 def test_values_must_fit_the_names():
-    with pytest.raises(InputError, match="one value a channel"):
+    with pytest.raises(InputError, match="one value per channel"):
         head_maps([[1.0, 2.0]], ["A"], {})

@@ -1,5 +1,6 @@
 """The Data page's controls."""
 
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -9,17 +10,16 @@ from sigcca.datasets.entry import Entry
 from sigcca.datasets.head import CAPS
 from sigcca.errors import InputError
 from sigcca.ui.visitor import visitor
-from sigcca.ui.widgets import setting
+from sigcca.ui.widgets import choice, setting
 
 _OWN = "own"
-_MOST_SIMULATED_MINUTES = 52
+_MINUTES = range(3, 53)
 
 
 def draw() -> None:
     who = visitor()
-    titles = {name: entry.title for name, entry in CATALOGUE.items()} | {
-        _OWN: "Your own recordings"
-    }
+    titles = {name: entry.title for name, entry in CATALOGUE.items()}
+    titles[_OWN] = "Your own recordings"
     st.session_state["dataset"] = who.settings.dataset or _OWN
     with st.sidebar:
         st.radio(
@@ -59,23 +59,10 @@ def _selection(entry: Entry) -> None:
                 help="Click one to add or drop it.",
             )
     if entry.name == "simulated":
-        channels, minutes = settings.simulated_channels, settings.simulated_minutes
-        setting(
-            st.select_slider,
-            "Channels",
-            "simulated_channels",
-            channels,
-            options=sorted({*CAPS, channels}),
-            help="A BioSemi cap. The paper has 128.",
-        )
-        setting(
-            st.select_slider,
-            "Recording length (min)",
-            "simulated_minutes",
-            minutes,
-            options=sorted({*range(3, _MOST_SIMULATED_MINUTES + 1), minutes}),
-            help="The paper has 52 minutes.",
-        )
+        about = "A BioSemi cap. The paper has 128."
+        choice(st.select_slider, "Channels", "simulated_channels", CAPS, about)
+        about = "The paper has 52 minutes."
+        choice(st.select_slider, "Recording length (min)", "simulated_minutes", _MINUTES, about)
 
 
 def _preprocessing() -> None:
@@ -87,45 +74,22 @@ def _preprocessing() -> None:
             raise InputError("Set the band's upper edge first.")
         return None if end is None else (start or 0.0, end)
 
-    def number(
-        label: str, name: str, value: Any, about: str, convert: Any = lambda v: v, key: str = ""
-    ) -> None:
-        options = {"min_value": 0.0, "step": 1.0, "format": "%g", "value": None, "help": about}
-        setting(
-            st.number_input, label, name, value, convert, key=key, placeholder="as it is", **options
-        )
-
     left, right = st.columns(2)
-    with left:
-        number(
-            "Band from (Hz)",
-            "band",
-            low,
-            "The band's lower edge; 0 keeps all slow activity.",
-            lambda v: band(v, high),
-            "low",
-        )
-        number(
-            "Rate (Hz)",
-            "sfreq",
-            settings.sfreq,
-            "At least twice the band's upper edge. Lower is faster.",
-        )
-    with right:
-        number(
-            "Band to (Hz)",
-            "band",
-            high,
-            "The band's upper edge. The stimulus gets the same zero-phase filter.",
-            lambda v: band(low, v),
-            "high",
-        )
-        number(
-            "Trials (s)",
-            "trial_duration",
-            settings.trial_duration,
-            "Recordings are cut into trials this long; remainders are dropped.",
-        )
+    about = "The band's lower edge; 0 keeps all slow activity."
+    _number(
+        left, "Band from (Hz)", "band", low, about, to_setting=lambda v: band(v, high), key="low"
+    )
+    about = "At least twice the band's upper edge. Lower is faster."
+    _number(left, "Rate (Hz)", "sfreq", settings.sfreq, about)
+    about = "The band's upper edge. The stimulus gets the same zero-phase filter."
+    _number(right, "Band to (Hz)", "band", high, about, to_setting=partial(band, low), key="high")
+    about = "Recordings are cut into trials this long; remainders are dropped."
+    _number(right, "Trials (s)", "trial_duration", settings.trial_duration, about)
+
+
+def _number(column: Any, label: str, name: str, shown: Any, about: str, **more: Any) -> None:
+    more |= {"min_value": 0.0, "step": 1.0, "format": "%g", "value": None, "help": about}
+    setting(column.number_input, label, name, shown, placeholder="as it is", **more)
 
 
 def _left_out() -> None:

@@ -1,6 +1,7 @@
 """Starting, following and stopping an experiment."""
 
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 
 import streamlit as st
@@ -32,16 +33,11 @@ def offer(data: Dataset, request: Request) -> None:
         known = st.session_state["begun"] = st.session_state["experiment"] = Folder.open(path)
     remaining = known.remaining() if begun and known else plan.tasks
     amounts = ", ".join(f"{plan.amount(level):.3g}" for level in plan.levels)
-    draws = (
-        f"up to {plan.draws} group(s) × {plan.folds} folds"
-        if plan.kind == "group"
-        else f"{plan.draws} draws"
-    )
-    left = (
-        f"About **{duration_text(expected_seconds(plan, data, remaining))}**."
-        if remaining
-        else "**Done.**"
-    )
+    draws = f"{plan.draws} draws"
+    if plan.kind == "group":
+        draws = f"up to {plan.draws} group(s) × {plan.folds} folds"
+    seconds = expected_seconds(plan, data, remaining)
+    left = f"About **{duration_text(seconds)}**." if remaining else "**Done.**"
     with st.container(horizontal=True, vertical_alignment="center", border=True, key="plan"):
         badge = widgets.simulated_badge(data.simulated)
         st.markdown(
@@ -51,12 +47,10 @@ def offer(data: Dataset, request: Request) -> None:
         if remaining and st.button(
             "Resume" if begun else "Start", type="primary", icon=":material/play_arrow:"
         ):
-            folder = st.session_state["begun"] = st.session_state["experiment"] = Folder.begin(
-                path, plan
-            )
-            who.start(
-                _SLOT, (who.token, path), lambda: _work(data, folder, request), jobs.EXPERIMENTS
-            )
+            folder = Folder.begin(path, plan)
+            st.session_state["begun"] = st.session_state["experiment"] = folder
+            work = partial(_work, data, folder, request)
+            who.start(_SLOT, (who.token, path), work, jobs.EXPERIMENTS)
             st.rerun()
 
 
@@ -95,7 +89,7 @@ def _follow() -> None:
             icon=":material/stop:",
             on_click=waiting.stop,
             args=(_SLOT,),
-            help="Keeps what it has.",
+            help="Finished tasks are kept, and you can resume.",
         )
     with widgets.reporting():
         results.draw(st.session_state["begun"], running=True)
@@ -108,8 +102,7 @@ def _path(plan: Plan) -> Path:
 def _work(data: Dataset, folder: Folder, request: Request) -> None:
     total, done = len(folder.plan.tasks), len(folder.finished())
     _, workers, scheduler = request
-    with closing(
-        run(data, folder, workers=workers, scheduler=scheduler, reuse=caches.PRODUCTS)
-    ) as tasks:
+    tasks = run(data, folder, workers=workers, scheduler=scheduler, reuse=caches.PRODUCTS)
+    with closing(tasks):
         for count, _ in enumerate(tasks, done + 1):
             checkpoint(f"{count} of {total} tasks", count / total)

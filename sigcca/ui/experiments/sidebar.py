@@ -41,8 +41,8 @@ def draw(data: Dataset) -> Request:
             key="preset",
             horizontal=True,
             **KEPT,
-            help="Quick takes about a minute on small data. The paper's has 50 draws an amount, or "
-            "25 groups a size.",
+            help="Quick takes about a minute on small data. The paper's has 50 draws for each "
+            "training duration, or 25 groups of each size.",
         )
         controls.methods()
         controls.lags(data)
@@ -52,7 +52,7 @@ def draw(data: Dataset) -> Request:
                 "Minutes" if kind == "training" else "Group sizes",
                 placeholder="The preset's",
                 key=f"amounts_{kind}",
-                help="Numbers with commas between, such as 2, 3, 5.",
+                help="Numbers separated by commas, such as 2, 3, 5.",
                 **KEPT,
             )
             draws = st.number_input(
@@ -63,7 +63,7 @@ def draw(data: Dataset) -> Request:
                 placeholder="The preset's",
                 key="draws",
                 **KEPT,
-                help="Random training sets an amount, or groups a size.",
+                help="How many random training sets for each duration, or groups of each size.",
             )
             if hosting.may_use_cluster():
                 workers = st.number_input(
@@ -85,9 +85,8 @@ def draw(data: Dataset) -> Request:
                 ).strip()
     # An experiment always validates ρ and λ, whatever Explore's sliders say.
     settings = visitor().settings.replace(rho=None, pooling=None)
-    return Request(
-        make_plan(kind, data, settings, preset, _amounts(text), draws), workers, scheduler or None
-    )
+    plan = make_plan(kind, data, settings, preset, _amounts(text), draws)
+    return Request(plan, workers, scheduler or None)
 
 
 def _amounts(text: str) -> list[float] | None:
@@ -95,5 +94,5 @@ def _amounts(text: str) -> list[float] | None:
         return [float(part) for part in text.replace(",", " ").split()] or None
     except ValueError:
         raise InputError(
-            f"The amounts must be numbers with commas between, not {text!r}."
+            f"The amounts must be numbers separated by commas, not {text!r}."
         ) from None

@@ -12,9 +12,10 @@ from sigcca.settings import SHRINKAGES
 from sigcca.splits import full_split, n_folds
 from sigcca.ui import controls
 from sigcca.ui.visitor import visitor
-from sigcca.ui.widgets import setting
+from sigcca.ui.widgets import choice, setting
 
 _AUTOMATIC = -1.0
+_COUNTS = range(1, PATH_COMPONENTS + 1)
 _POOLINGS = [step / 20 for step in range(21)]
 _PERMUTATIONS = [1000, 2000, 5000, 10_000, 20_000, 50_000]
 
@@ -42,14 +43,8 @@ def draw(data: Dataset) -> bool:
                 "How far the pooled method pulls the subjects' filters toward their mean. *auto* "
                 "validates it, and also smooths the filters and turns noisy moments down.",
             )
-        setting(
-            st.select_slider,
-            "Q, the number of components",
-            "n_components",
-            settings.n_components,
-            options=sorted({*range(1, PATH_COMPONENTS + 1), settings.n_components}),
-            help="How many shared signals to look for. ρ is chosen on the first.",
-        )
+        about = "How many shared signals to look for. ρ is chosen on the first."
+        choice(st.select_slider, "Q, the number of components", "n_components", _COUNTS, about)
         _training_duration(data)
         controls.lags(data)
         pressed = st.button(
@@ -120,55 +115,25 @@ def _training_duration(data: Dataset) -> None:
 
 def _rare_options(data: Dataset) -> None:
     settings = visitor().settings
-    for name, label, about in (
-        (
-            "test_share",
-            "Test share (%)",
-            "Of the stimulus segments, held out for every number shown.",
-        ),
-        (
-            "validation_share",
-            "Validation share (%)",
-            "Of the stimulus segments, for choosing ρ and λ.",
-        ),
-    ):
-        shown = round(100 * getattr(settings, name))
-        options = sorted({*range(5, 65, 5), shown})
-        setting(
-            st.select_slider, label, name, shown, lambda p: p / 100, options=options, help=about
-        )
-    setting(
-        st.selectbox,
-        "Fold",
-        "fold",
-        settings.fold,
-        options=sorted({*range(n_folds(data, settings.test_share)), settings.fold}),
-        format_func=lambda fold: str(fold + 1),
-        help="Which stretch of the segments tests. The next stretch validates.",
+    _share("Test share (%)", "test_share", "held out for every number shown")
+    _share("Validation share (%)", "validation_share", "used to choose ρ and λ")
+    folds = range(n_folds(data, settings.test_share))
+    about = "Which stretch of the segments is used to test. The next stretch is used to validate."
+    choice(st.selectbox, "Fold", "fold", folds, about, format_func=lambda fold: str(fold + 1))
+    about = (
+        "Ledoit-Wolf on all subjects at once (the paper), on each (its journal version), or "
+        "none. Pooling always shrinks each."
     )
-    setting(
-        st.selectbox,
-        "Shrinkage",
-        "shrinkage",
-        settings.shrinkage,
-        options=SHRINKAGES,
-        help="Ledoit-Wolf on all subjects at once (the paper), on each (its journal version), or "
-        "none. Pooling always shrinks each.",
+    choice(st.selectbox, "Shrinkage", "shrinkage", SHRINKAGES, about)
+    choice(
+        st.selectbox, "Permutations", "n_permutations", _PERMUTATIONS, "More give finer p-values."
     )
-    setting(
-        st.selectbox,
-        "Permutations",
-        "n_permutations",
-        settings.n_permutations,
-        options=sorted({*_PERMUTATIONS, settings.n_permutations}),
-        help="More give finer p-values.",
-    )
-    setting(
-        st.number_input,
-        "Seed",
-        "seed",
-        settings.seed,
-        min_value=0,
-        step=1,
-        help="Fixes the draw of training trials and the permutations.",
-    )
+    about = "Fixes the draw of training trials and the permutations."
+    setting(st.number_input, "Seed", "seed", settings.seed, min_value=0, step=1, help=about)
+
+
+def _share(label: str, name: str, use: str) -> None:
+    shown = round(100 * getattr(visitor().settings, name))
+    options = sorted({*range(5, 65, 5), shown})
+    about = f"The share of the stimulus segments that is {use}."
+    setting(st.select_slider, label, name, shown, lambda p: p / 100, options=options, help=about)
