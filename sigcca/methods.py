@@ -35,10 +35,10 @@ METHODS = {
             "gcca",
             "GCCA",
             "paper",
-            "One filter a subject, without the stimulus.",
+            "One filter per subject, without the stimulus.",
             uses_stimulus=False,
         ),
-        Method("sigcca", "SI-GCCA", "paper", "One filter a subject, steered by the stimulus."),
+        Method("sigcca", "SI-GCCA", "paper", "One filter per subject, steered by the stimulus."),
         Method(
             "pooled",
             "Pooled SI-GCCA",

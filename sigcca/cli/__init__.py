@@ -1,4 +1,4 @@
-"""The `sigcca` command: one module a subcommand."""
+"""The `sigcca` command: one module per subcommand."""
 
 from sigcca.cli.root import app, main
 

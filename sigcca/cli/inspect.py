@@ -15,7 +15,9 @@ from sigcca.io import Inventory, LineUp, Source, guess_lineup, marker_counts, op
 
 def inspect(
     files: Annotated[list[Path], typer.Argument(help="Files, folders or zips.")],
-    as_json: Annotated[bool, typer.Option("--json", help="Print one object a file.")] = False,
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print one JSON object per file.")
+    ] = False,
     write_lineup: Annotated[
         Path | None, typer.Option(help="Save the guessed line-up as a new CSV file, to correct.")
     ] = None,

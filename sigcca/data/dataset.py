@@ -130,7 +130,7 @@ class Dataset:
         sfreq = checks.number("sfreq", 64 if sfreq is None else sfreq, 0, above=True)
         listed = checks.as_list("eeg", eeg)
         if not listed:
-            raise InputError("eeg is empty. Give one list of trials a subject.")
+            raise InputError("eeg is empty. Give one list of trials for each subject.")
         subjects_named = subjects is not None
         subjects = _labels("subjects", subjects, len(listed), "Subject {}")
         views = [_subject_trials(*pair) for pair in zip(subjects, listed, strict=True)]
@@ -330,7 +330,7 @@ def _names_by_subject(ch_names: Any, n_subjects: int) -> list[Any]:
     if len(names) != n_subjects:
         raise InputError(
             f"ch_names has {len(names)} entries for {n_subjects} subjects. "
-            "Give one list of names for all, or one a subject."
+            "Give one list of names for all, or one for each subject."
         )
     return [checks.as_list("Each entry of ch_names", own) for own in names]
 
@@ -358,7 +358,7 @@ def _stimulus_ids(given: Any, stimulus: arrays.Trials | None, count: int) -> tup
     if len(ids) != count or not all(isinstance(i, Hashable) for i in ids):
         raise InputError(
             f"stimulus_ids has {len(ids)} entries for {count} trials. "
-            "Give one number or name a trial."
+            "Give one number or name for each trial."
         )
     return tuple(ids)
 

@@ -54,7 +54,7 @@ def fif_files(result: Result) -> Files:
 
 
 def mat_file(result: Result) -> bytes:
-    """One struct a method. `filters` and `patterns` are cells of channels × lags × components."""
+    """One struct per method. `filters` and `patterns` are cells of channels × lags × components."""
     from scipy.io import savemat
 
     def cells(items: Sequence[object]) -> np.ndarray:

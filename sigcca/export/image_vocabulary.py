@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from sigcca.errors import InputError
 
 _COLOUR = r"(#\w+|rgba\(.*|[a-z]+)"
-# One pattern a line, for "attribute" at any value, or for "attribute=value".
+# One pattern per line, for "attribute" at any value, or for "attribute=value".
 _DRAWN = rf"""
     (scatter|bar|heatmap)\.(type|name|x|y|x0|dx|xaxis|yaxis|showlegend|visible)
     (scatter|bar)\.(offsetgroup|error_y\.array)

@@ -62,7 +62,7 @@ def shared_signal(result: ResultData, view: View) -> go.Figure:
 
 
 def stimulus_filter(result: ResultData, view: View) -> go.Figure:
-    """One line a method; with many features, the chosen method's as an image."""
+    """One line per method; with many features, the chosen method's as an image."""
     filters = {
         key: found.model.stimulus_filter[:, :, view.component]
         for key, found in result.methods.items()

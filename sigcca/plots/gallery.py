@@ -13,7 +13,7 @@ from sigcca.plots.view import View
 from sigcca.results.record import ResultData
 
 ABOUT_LAGS = (
-    "With lags on both sides the common delay cannot be told: a filter's lag is no response "
+    "With lags on both sides the common delay cannot be told: a filter's lag is not a response "
     "latency, and leading components may be shifted copies of each other. Read latency from the "
     "cross-correlation with the stimulus. Signs are arbitrary, and held steady as ρ moves."
 )

@@ -183,7 +183,7 @@ def by_subject(result: ResultData, view: View) -> go.Figure:
 
 
 def pairs(result: ResultData, view: View) -> go.Figure:
-    """One matrix a method, side by side and on one scale."""
+    """One matrix per method, side by side and on one scale."""
     names = list(map(theme.safe_text, result.about.subjects))
     traces, layout, titles = [], {}, []
     count = len(result.methods)

@@ -77,7 +77,7 @@ def _load_options(files: OwnFiles, inventory: Inventory, missing: str) -> LoadOp
             value=WORKING_RATE,
             format="%g",
             key="max_sfreq",
-            help="Recordings are reduced to this as they are read; very large ones further.",
+            help="Recordings are reduced to this rate as they are read, and very large ones to less.",
             **KEPT,
         )
     with middle:
