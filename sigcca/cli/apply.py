@@ -28,7 +28,7 @@ def apply(
     """Apply a saved analysis's filters to new recordings of the same subjects."""
     result = open_analysis(analysis)
     with showing_progress():
-        data = load_inputs(inputs, catalogue, files, FitOptions(sfreq=result.about.sfreq)).data
+        data, _ = load_inputs(inputs, catalogue, files, FitOptions(sfreq=result.about.sfreq))
         tests = {key: each.significance for key, each in apply_filters(result, data).items()}
     if as_json:
         methods = {

@@ -20,6 +20,7 @@ from sigcca.errors import InputError
 from sigcca.experiments.folder import Folder, usual_path
 from sigcca.experiments.plan import KINDS, PRESETS, expected_seconds, make_plan
 from sigcca.experiments.runner import run
+from sigcca.export.disk import write_files
 from sigcca.preprocessing.selection import select_and_preprocess
 
 if TYPE_CHECKING:
@@ -90,7 +91,6 @@ def _run(data: Dataset, folder: Folder, workers: int | None, scheduler: str | No
     from sigcca.experiments.mixed_model import CAVEAT
     from sigcca.experiments.outputs import summary_files
     from sigcca.experiments.summary import SIGNIFICANT_FROM, Summary
-    from sigcca.export.disk import write_files
 
     plan, errors = folder.plan, console(stderr=True)
     total, done, logged = len(plan.tasks), len(folder.finished()), time.monotonic()

@@ -1,7 +1,7 @@
 """A command's INPUT: a catalogue name, or files."""
 
 from pathlib import Path
-from typing import Annotated, NamedTuple
+from typing import Annotated
 
 import typer
 
@@ -23,16 +23,10 @@ Inputs = Annotated[
 ]
 
 
-class Chosen(NamedTuple):
-    """The data as loaded, and the settings that suit it."""
-
-    data: Dataset
-    settings: Settings
-
-
 def load_inputs(
     inputs: list[str], catalogue: CatalogueOptions, files: FileOptions, fit: FitOptions
-) -> Chosen:
+) -> tuple[Dataset, Settings]:
+    """The data as loaded, and the settings that suit it."""
     changed(Settings(), fit)  # A slip in an option shows before a long load, not after it.
     if len(inputs) == 1 and inputs[0] in CATALOGUE:
         return _from_catalogue(inputs[0], catalogue, files, fit)
@@ -48,12 +42,12 @@ def load_inputs(
         )
     keywords = {**files.keywords(), "max_sfreq": max(WORKING_RATE, fit.sfreq or 0)}
     data = load(inputs[0] if len(inputs) == 1 else inputs, **keywords)
-    return Chosen(data, changed(suited_settings(data), fit))
+    return data, changed(suited_settings(data), fit)
 
 
 def _from_catalogue(
     name: str, catalogue: CatalogueOptions, files: FileOptions, fit: FitOptions
-) -> Chosen:
+) -> tuple[Dataset, Settings]:
     if files != FileOptions():
         raise InputError(
             f"{name} is a catalogue dataset, which takes no options for files. "
@@ -61,6 +55,6 @@ def _from_catalogue(
         )
     settings = changed(datasets.defaults(name), catalogue, fit)
     if catalogue.copy is None:
-        return Chosen(load_for(settings, download=True), settings)
+        return load_for(settings, download=True), settings
     own = settings.replace(dataset=None, subjects=None, runs=None)
-    return Chosen(datasets.load(name, **catalogue.changes(), path=catalogue.copy), own)
+    return datasets.load(name, **catalogue.changes(), path=catalogue.copy), own

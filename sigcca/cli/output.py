@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
-from rich.table import Table
+from rich.table import Column, Table
 
 from sigcca._utils.progress import following
 
@@ -24,9 +24,7 @@ def say(text: str, *, stderr: bool = False) -> None:
 
 
 def show_table(table: "pd.DataFrame") -> None:
-    shown = Table(box=None, pad_edge=False)
-    for column in table.columns:
-        shown.add_column(column, overflow="fold")
+    shown = Table(*(Column(name, overflow="fold") for name in table), box=None, pad_edge=False)
     for row in table.itertuples(index=False):
         shown.add_row(*map(str, row))
     console().print(shown)

@@ -70,12 +70,10 @@ def main() -> None:
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     try:
         app()
-    except InputError as error:
+    except (InputError, OSError) as error:
         sys.exit(f"Error: {error}")
     except MemoryError:
         sys.exit("Error: out of memory. Use fewer subjects or lags, or a lower rate.")
-    except OSError as error:
-        sys.exit(f"Error: {error}")
     except Exception as error:
         if os.environ.get("SIGCCA_DEBUG"):
             raise

@@ -21,7 +21,7 @@ def renumber(labels: Iterable[Hashable]) -> tuple[int, ...]:
 def find_stimulus_ids(
     stimulus: Sequence[np.ndarray], known: Sequence[Hashable] | None = None
 ) -> tuple[int, ...]:
-    """One id a (features, samples) trial, equal for repeats and wherever `known` is equal.
+    """One id for each (features, samples) trial, equal for repeats and wherever `known` is equal.
 
     Trials of unequal length are compared over the shorter. Silent trials repeat nothing.
     """

@@ -113,7 +113,6 @@ def _fetch_file(file: RemoteFile, url: str, target: Path, report: Callable[[int]
     target.parent.mkdir(parents=True, exist_ok=True)
     part = _part(target)
     part.touch()
-    fault = ""
     for pause in (0, *RETRY_PAUSES):
         time.sleep(pause)
         try:

@@ -40,4 +40,4 @@ def curves(summary: Summary) -> go.Figure:
     else:
         title, axis = "Training duration (min)", {"range": [0, 1.03 * last]}
     figure = theme.figure([*bands, *lines], title, "Held-out ISC", xaxis=axis, height=420)
-    return marked_simulated(figure) if plan.simulated else figure
+    return marked_simulated(figure, plan.simulated)

@@ -5,12 +5,16 @@ import hashlib
 import io
 import json
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from sigcca._utils.files import write_whole
 from sigcca._utils.versions import versions
 from sigcca.errors import InputError
 from sigcca.experiments.plan import LINE, Plan, Task
 from sigcca.experiments.tasks import Row
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 FORMAT = "sigcca experiment"
 FORMAT_VERSION = 1
@@ -101,8 +105,19 @@ class Folder:
         """All that a copy of this folder needs."""
         texts = {_file_name(task, table): table for task, table in self.finished().items()}
         texts["results.csv"] = self.results_csv()
-        files = {name: text.encode() for name, text in texts.items()}
-        return {MANIFEST: (self.path / MANIFEST).read_bytes(), **files}
+        return {MANIFEST: (self.path / MANIFEST).read_bytes()} | {
+            n: t.encode() for n, t in texts.items()
+        }
+
+    def tables(self) -> tuple["pd.DataFrame | None", "pd.DataFrame | None"]:
+        """The trials' ISC and the paper's line, each None until there is some."""
+        import pandas as pd
+
+        results, line = (
+            pd.read_csv(io.StringIO(text), keep_default_na=False) if text else None
+            for text in (self.results_csv(), self.finished().get(LINE))
+        )
+        return results, line
 
 
 def usual_path(plan: Plan) -> Path:

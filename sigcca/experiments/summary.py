@@ -1,6 +1,5 @@
 """What an experiment shows, from whatever tasks have finished."""
 
-import io
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,14 +8,14 @@ import pandas as pd
 
 from sigcca.experiments.folder import Folder
 from sigcca.experiments.mixed_model import Contrast, contrast
-from sigcca.experiments.plan import LINE, Plan
+from sigcca.experiments.plan import Plan
 from sigcca.methods import METHODS
 from sigcca.results.verdict import p_text
 from sigcca.stats.significance import LEVEL
 
 SIGNIFICANT_FROM = (
-    "By the paper's line, the mean ISC must pass what a single trial reaches by chance; compare "
-    "this one with the paper's figures. By the p-value of the mean, the median split must have "
+    "By the paper's line, the mean ISC must pass what a single trial reaches by chance; set this "
+    "one beside the paper's figures. By the p-value of the mean, the median split must have "
     "p < 0.05. Either must also hold at every larger amount."
 )
 
@@ -34,10 +33,10 @@ class Summary:
 
     @classmethod
     def of(cls, folder: Folder) -> "Summary | None":
-        finished = folder.finished()
-        if not (results := folder.results_csv()):
+        n_finished = len(folder.finished())
+        trials, line = folder.tables()
+        if trials is None:
             return None
-        trials = pd.read_csv(io.StringIO(results), keep_default_na=False)
         splits = trials.groupby(["method", "level", "draw", "fold"], as_index=False)[
             ["isc", "p_value", "threshold", "converged"]
         ].mean()
@@ -48,11 +47,9 @@ class Summary:
         curves["splits"] = by_level.size()
         curves = curves.reset_index()
         curves["amount"] = curves["level"].map(folder.plan.amount)
-        curves["paper_line"] = np.nan
-        if LINE in finished:
-            lines = pd.read_csv(io.StringIO(finished[LINE]), index_col="level")
-            curves["paper_line"] = curves["level"].map(lines["paper_line"])
-        return cls(folder.plan, splits, curves, len(finished))
+        lines = {} if line is None else dict(zip(line["level"], line["paper_line"], strict=True))
+        curves["paper_line"] = [lines.get(level, np.nan) for level in curves["level"]]
+        return cls(folder.plan, splits, curves, n_finished)
 
     @property
     def complete(self) -> bool:
@@ -88,8 +85,9 @@ class Summary:
         amounts = self.curves["amount"]
         if amount is None:
             return f"not by {amounts.max():.3g} {self.plan.unit}"
-        least = " (the least tried)" if amount == amounts.min() else ""
-        return f"{amount:.3g} {self.plan.unit}{least}"
+        return f"{amount:.3g} {self.plan.unit}" + (
+            " (the least tried)" if amount == amounts.min() else ""
+        )
 
     def means_table(self) -> pd.DataFrame:
         lines = self.curves.groupby("amount")["paper_line"].mean()

@@ -4,7 +4,7 @@ import io
 import re
 import tempfile
 import zipfile
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -58,10 +58,7 @@ def mat_file(result: Result) -> bytes:
     from scipy.io import savemat
 
     def cells(items: Sequence[object]) -> np.ndarray:
-        array = np.empty(len(items), object)
-        for index, item in enumerate(items):
-            array[index] = item
-        return array
+        return np.fromiter(items, object)
 
     content: dict[str, object] = {
         "subjects": cells(result.about.subjects),
@@ -87,11 +84,7 @@ def mat_file(result: Result) -> bytes:
 
 
 def all_files(result: Result) -> Files:
-    folders: dict[str, Callable[[Result], Files]] = {
-        "tables": table_files,
-        "figures": figure_files,
-        "mne": fif_files,
-    }
+    folders = {"tables": table_files, "figures": figure_files, "mne": fif_files}
     return {
         "report.html": report_file(result),
         "analysis.py": script(result).encode(),

@@ -6,6 +6,7 @@ Fields are listed here one by one, so that renaming one in the code cannot chang
 import io
 import json
 import zipfile
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,20 +21,6 @@ MANIFEST = "analysis.json"
 SUFFIX = ".sigcca"
 
 
-class _Arrays:
-    """Stores each array as a member of the zip, and gives its name for the manifest."""
-
-    def __init__(self, archive: zipfile.ZipFile) -> None:
-        self._archive = archive
-
-    def __call__(self, name: str, array: np.ndarray | None) -> str | None:
-        if array is None:
-            return None
-        with self._archive.open(f"{name}.npy", "w", force_zip64=True) as member:
-            np.save(member, array, allow_pickle=False)
-        return f"{name}.npy"
-
-
 def to_bytes(result: Result) -> bytes:
     about, split, file = result.about, result.split, io.BytesIO()
     decoding = {
@@ -41,7 +28,6 @@ def to_bytes(result: Result) -> bytes:
         for key, found in (result.decoding or {}).items()
     }
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
-        store = _Arrays(archive)
         manifest = {
             "format": FORMAT,
             "version": FORMAT_VERSION,
@@ -63,9 +49,9 @@ def to_bytes(result: Result) -> bytes:
                 "history": about.history.to_dict(),
             },
             "split": {"train": split.train, "validation": split.validation, "test": split.test},
-            "methods": {key: _method(found, store) for key, found in result.methods.items()},
+            "methods": {key: _method(found, archive) for key, found in result.methods.items()},
             "skipped": result.skipped,
-            "stimulus": store("stimulus", result.stimulus),
+            "stimulus": _store(archive, "stimulus", result.stimulus),
             "paper_line": result.paper_line,
             "decoding": decoding or None,
         }
@@ -73,7 +59,17 @@ def to_bytes(result: Result) -> bytes:
     return file.getvalue()
 
 
-def _method(found: MethodResult, store: _Arrays) -> dict[str, Any]:
+def _store(archive: zipfile.ZipFile, name: str, array: np.ndarray | None) -> str | None:
+    """Stores the array as a member of the zip, and gives its name for the manifest."""
+    if array is None:
+        return None
+    with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+        np.save(member, array, allow_pickle=False)
+    return f"{name}.npy"
+
+
+def _method(found: MethodResult, archive: zipfile.ZipFile) -> dict[str, Any]:
+    store = partial(_store, archive)
     key, model, test, curve = found.key, found.model, found.significance, found.curve
     return {
         "rho": model.rho,

@@ -75,6 +75,5 @@ class Lesson:
     @remembered
     def _outcome(self, source: str, **choices: Any) -> Outcome:
         outcome = self.run(source, **choices)
-        if source == SIMULATED:
-            marked_simulated(outcome.figure)
+        marked_simulated(outcome.figure, source == SIMULATED)
         return outcome

@@ -6,8 +6,8 @@ from sigcca.lessons.lesson import REAL, Control, Lesson, Outcome
 from sigcca.lessons.marks import BLUE, TRUTH, lesson_figure
 from sigcca.lessons.material import RESPONSE, material
 from sigcca.plots import theme
-from sigcca.plots.view import Trace, line
-from sigcca.stats.correlation import isc, unit_signals
+from sigcca.plots.view import Trace, line, z_scores
+from sigcca.stats.correlation import isc
 
 _SAMPLES_SHOWN = 80
 _CLEAR_GAIN = 0.03
@@ -39,9 +39,9 @@ def _run(source: str, trial: int, response: float = RESPONSE) -> Outcome:
         traces.append(trace | {"yaxis": axis, "legendgroup": name, "showlegend": listed})
 
     for axis, signals in (("y", channel), ("y2", outputs)):
-        shown = _z_scores(signals[:, trial - 1, 0])
+        shown = z_scores(signals[:, trial - 1, 0])
         if group.sources is not None and response:
-            truth = _z_scores(group.sources[:, group.split.test[trial - 1]].mean(axis=0))
+            truth = z_scores(group.sources[:, group.split.test[trial - 1]].mean(axis=0))
             shown *= np.sign(np.sum(shown * truth))  # A filter's sign is arbitrary.
             draw("The true response", truth, axis, TRUTH, 3)
         for own in shown:
@@ -66,10 +66,6 @@ def _run(source: str, trial: int, response: float = RESPONSE) -> Outcome:
     else:
         notice += "It does no better here: a filter needs a response large enough to learn from."
     return Outcome(figure, notice, numbers)
-
-
-def _z_scores(signals: np.ndarray) -> np.ndarray:
-    return (unit_signals(signals) * np.sqrt(signals.shape[-1])).astype(np.float32)
 
 
 LESSON = Lesson("noise", "Noise", "Why does a single channel show so little?", _controls, _run)

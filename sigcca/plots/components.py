@@ -4,9 +4,8 @@ import numpy as np
 import plotly.graph_objects as go
 
 from sigcca.plots import theme
-from sigcca.plots.view import Trace, View, method_line
+from sigcca.plots.view import Trace, View, line, method_line, z_scores
 from sigcca.results.record import ResultData
-from sigcca.stats.correlation import unit_signals
 
 _MOST_SAMPLES = 320
 _MOST_SUBJECTS = 24
@@ -17,8 +16,7 @@ def shared_signal(result: ResultData, view: View) -> go.Figure:
     subjects = list(map(theme.safe_text, result.about.subjects))
 
     def scores(signal: np.ndarray) -> Trace:
-        standard = unit_signals(signal) * np.sqrt(signal.shape[-1])
-        return {"x0": 0, "dx": 1 / sfreq, "y": standard[:_MOST_SAMPLES].astype(np.float32)}
+        return {"x0": 0, "dx": 1 / sfreq, "y": z_scores(signal)[:_MOST_SAMPLES]}
 
     traces: list[Trace] = [
         {
@@ -41,15 +39,9 @@ def shared_signal(result: ResultData, view: View) -> go.Figure:
     if result.stimulus is None:
         return theme.figure(traces, "Time in the trial (s)", "Standard deviations")
     features = result.stimulus[view.trial]
-    traces.append(
-        {
-            **scores(features.mean(axis=0)),
-            "mode": "lines",
-            "name": "Stimulus" if len(features) == 1 else "Stimulus (mean of its features)",
-            "yaxis": "y2",
-            "line": {"color": theme.STIMULUS, "width": 1.5},
-        }
-    )
+    name = "Stimulus" if len(features) == 1 else "Stimulus (mean of its features)"
+    trace = line(name, None, None, theme.STIMULUS, width=1.5, yaxis="y2")
+    traces.append(trace | scores(features.mean(axis=0)))
     return theme.figure(
         traces,
         "Time in the trial (s)",
@@ -70,10 +62,8 @@ def stimulus_filter(result: ResultData, view: View) -> go.Figure:
     }
     filters = {key: v / np.abs(v).max().clip(1e-300) for key, v in filters.items()}
     first = view.method if view.method in filters else next(iter(filters))
-    lags, axis = (
-        1000 * result.methods[first].model.stimulus_lag_times,
-        "Stimulus lag (ms; negative is the past)",
-    )
+    lags = 1000 * result.methods[first].model.stimulus_lag_times
+    axis = "Stimulus lag (ms; negative is the past)"
     if len(filters[first]) == 1:
         traces = [
             method_line(key, result.methods[key].method.label, x=lags, y=values[0])

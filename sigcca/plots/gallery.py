@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import plotly.graph_objects as go
@@ -90,14 +91,14 @@ GALLERY = {
     "patterns": Exhibit(
         "Patterns",
         "A pattern shows where on the head the response is.",
-        maps.patterns,
+        partial(maps.subject_maps, kind="patterns"),
         "channel pattern",
         "component method lag subject",
     ),
     "filters": Exhibit(
         "Filters",
         "A filter shows what is weighted, often to cancel noise. Do not read it as a location.",
-        maps.filters,
+        partial(maps.subject_maps, kind="filters"),
         "channel filter",
         "component method lag subject",
     ),
@@ -149,8 +150,7 @@ def exhibits(result: ResultData) -> dict[str, Exhibit]:
 
 
 def draw(name: str, result: ResultData, view: View) -> go.Figure:
-    figure = GALLERY[name].draw(result, view)
-    return marked_simulated(figure) if result.about.simulated else figure
+    return marked_simulated(GALLERY[name].draw(result, view), result.about.simulated)
 
 
 def view_for(name: str, result: ResultData, choices: dict[str, Any]) -> View:
@@ -166,16 +166,10 @@ def view_for(name: str, result: ResultData, choices: dict[str, Any]) -> View:
     return View.asked(result, **given)
 
 
-def marked_simulated(figure: go.Figure) -> go.Figure:
+def marked_simulated(figure: go.Figure, simulated: bool = True) -> go.Figure:
     """The label is part of the figure, so that it stays on every copy."""
-    corner = {
-        "xref": "paper",
-        "yref": "paper",
-        "x": 1,
-        "y": 0,
-        "xanchor": "right",
-        "yanchor": "bottom",
-    }
-    return figure.add_annotation(
-        text="Simulated data", showarrow=False, opacity=0.75, font={"size": 11}, **corner
-    )
+    if simulated:
+        label = {"text": "Simulated data", "font": {"size": 11}, "opacity": 0.75}
+        corner = {"x": 1, "y": 0, "xanchor": "right", "yanchor": "bottom"}
+        figure.add_annotation(**label, **corner, xref="paper", yref="paper", showarrow=False)
+    return figure

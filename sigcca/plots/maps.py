@@ -1,5 +1,7 @@
 """A result's filters and patterns on the head."""
 
+from functools import partial
+
 import numpy as np
 import plotly.graph_objects as go
 
@@ -34,27 +36,13 @@ def group_patterns(result: ResultData, view: View) -> go.Figure:
     )
 
 
-def patterns(result: ResultData, view: View) -> go.Figure:
-    return _maps(result, view, "patterns")
-
-
-def filters(result: ResultData, view: View) -> go.Figure:
-    return _maps(result, view, "filters")
-
-
-def _maps(result: ResultData, view: View, kind: str) -> go.Figure:
+def subject_maps(result: ResultData, view: View, kind: str) -> go.Figure:
     """Every subject at one lag; or, for one subject, a row of lags for each method."""
-    model, positions = view.chosen(result).model, result.about.positions
+    model = view.chosen(result).model
+    draw = partial(head_maps, positions=result.about.positions, row_height=160)
     if view.subject is None:
         values = [own[:, view.lag_index(result), view.component] for own in getattr(model, kind)]
-        return head_maps(
-            values,
-            model.layout.ch_names,
-            positions,
-            result.about.subjects,
-            shared_scale=False,
-            row_height=160,
-        )
+        return draw(values, model.layout.ch_names, titles=result.about.subjects, shared_scale=False)
     shown = evenly(len(model.lags), _MOST_LAGS_SIDE_BY_SIDE)
     values, titles = [], []
     for found in result.methods.values():
@@ -62,12 +50,4 @@ def _maps(result: ResultData, view: View, kind: str) -> go.Figure:
         values += list(own.T[shown] / np.abs(own).max().clip(1e-300))
         titles += [f"{found.method.label}, {1000 * t:.0f} ms" for t in model.lag_times[shown]]
     names = model.layout.ch_names[view.subject]
-    return head_maps(
-        values,
-        names,
-        positions,
-        titles,
-        columns=len(shown),
-        unit="of the row's peak",
-        row_height=160,
-    )
+    return draw(values, names, titles=titles, columns=len(shown), unit="of the row's peak")

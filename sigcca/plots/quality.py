@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 
 from sigcca.errors import InputError
 from sigcca.plots import theme
+from sigcca.plots.view import Trace, line
 from sigcca.quality.check import Quality
 
 _LARGEST_RATIO = 16
@@ -20,26 +21,21 @@ def cross_correlation(quality: Quality) -> go.Figure:
     suspects = {name for f in quality.findings if f.kind == "misaligned" for name in f.about}
     delays = {"x0": 1000 * alignment.delays[0], "dx": 1000 * np.diff(alignment.delays)[0]}
     usual = [name for name in quality.subjects if name not in suspects]
-    curves = [
-        (name, curve, theme.WARNING, 2, name, True)
-        if name in suspects
-        else (name, curve, theme.translucent(theme.SIGNAL, 0.6), 1, "Subjects", name == usual[0])
-        for name, curve in zip(quality.subjects, alignment.correlations, strict=True)
-    ]
-    curves.append(("Mean", alignment.correlations.mean(axis=0), theme.STIMULUS, 3, "Mean", True))
+
+    def curve(name: str, values: np.ndarray, colour: str, width: float) -> Trace:
+        name = theme.safe_text(name)
+        hover = name + ": %{y:.3f} at %{x:.0f} ms<extra></extra>"
+        trace = line(name, None, values.astype(np.float32), colour, width=width, **delays)
+        return trace | {"legendgroup": name, "showlegend": True, "hovertemplate": hover}
+
     traces = [
-        {
-            **delays,
-            "y": curve.astype(np.float32),
-            "mode": "lines",
-            "line": {"color": colour, "width": width},
-            "name": theme.safe_text(group),
-            "legendgroup": theme.safe_text(group),
-            "showlegend": in_legend,
-            "hovertemplate": theme.safe_text(name) + ": %{y:.3f} at %{x:.0f} ms<extra></extra>",
-        }
-        for name, curve, colour, width, group, in_legend in curves
+        curve(name, values, theme.WARNING, 2)
+        if name in suspects
+        else curve(name, values, theme.translucent(theme.SIGNAL, 0.6), 1)
+        | {"name": "Subjects", "legendgroup": "Subjects", "showlegend": name == usual[0]}
+        for name, values in zip(quality.subjects, alignment.correlations, strict=True)
     ]
+    traces.append(curve("Mean", alignment.correlations.mean(axis=0), theme.STIMULUS, 3))
     return theme.figure(
         traces,
         "Delay of the EEG after the stimulus (ms)",

@@ -10,6 +10,7 @@ from sigcca._utils import checks
 from sigcca.plots import theme
 from sigcca.results.record import MethodResult, ResultData, decoded_from
 from sigcca.results.verdict import lead
+from sigcca.stats.correlation import unit_signals
 
 Trace = dict[str, Any]
 
@@ -101,6 +102,10 @@ def evenly(count: int, most: int) -> list[int]:
 def spread(values: np.ndarray) -> dict[str, Any]:
     deviation = values.std(axis=0, ddof=1 if len(values) > 1 else 0)
     return {"array": deviation, "color": theme.NEUTRAL, "thickness": 1, "width": 0}
+
+
+def z_scores(signals: np.ndarray) -> np.ndarray:
+    return (unit_signals(signals) * np.sqrt(signals.shape[-1])).astype(np.float32)
 
 
 def level_line(name: str, level: float, x: Sequence[Any]) -> Trace:

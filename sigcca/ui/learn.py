@@ -10,7 +10,7 @@ from sigcca.lessons import LESSONS
 from sigcca.lessons.lesson import REAL, SIMULATED
 from sigcca.ui import widgets
 from sigcca.ui.text import plain
-from sigcca.ui.widgets import KEPT
+from sigcca.ui.widgets import kept
 
 
 def sidebar() -> tuple[int, str, dict[str, Any]]:
@@ -23,26 +23,23 @@ def sidebar() -> tuple[int, str, dict[str, Any]]:
         number = st.radio(
             "Lesson",
             numbers,
-            key="lesson",
             format_func=lambda n: f"{n}\\. {LESSONS[n - 1].title}",
-            **KEPT,
+            **kept("lesson"),
         )
         source = st.segmented_control(
             "Data",
             (SIMULATED, REAL),
             default=SIMULATED,
             required=True,
-            key="lesson_source",
             disabled=not real.installed(),
-            help="Only the simulator's truth is known.",
-            **KEPT,
+            **kept("lesson_source", "Only the simulator's truth is known."),
         )
         if not real.installed():
             st.caption(f"For real EEG: {plain(real.how_to_get)}")
         lesson, choices = LESSONS[number - 1], {}
         for control in lesson.controls(source):
             key = f"{lesson.key}_{source}_{control.name}"
-            options = {"format_func": control.text, "help": control.about, "key": key, **KEPT}
+            options = {"format_func": control.text, **kept(key, control.about)}
             if isinstance(control.default, str):
                 widget = partial(st.segmented_control, default=control.default, required=True)
             else:

@@ -46,6 +46,12 @@ def wait(slot: str, label: str, *, stoppable: bool = False, where: Any = None) -
         st.rerun()
 
 
+def run(label: str, key: Hashable, work: Callable[[], T], lane: jobs.Lane) -> T:
+    """Start the job for `key`, unless it is under way, and wait for it."""
+    visitor().start(label, key, work, lane)
+    return wait(label, label)
+
+
 def progress_of(job: jobs.Job, label: str) -> tuple[float, str]:
     if ahead := job.lane.ahead_of(job):
         return 0.0, f"{label}: queued, with {ahead} ahead on this server"
@@ -63,8 +69,7 @@ def cached(cache: ByteCache, key: Hashable, work: Callable[[], T], label: str, s
     """From the cache, or computed now behind a progress bar."""
     if (found := cache.peek(key)) is not None:
         return found
-    visitor().start(label, key, lambda: cache.get(key, work), lane_for(seconds))
-    return wait(label, label)
+    return run(label, key, lambda: cache.get(key, work), lane_for(seconds))
 
 
 def on_request(

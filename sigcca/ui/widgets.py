@@ -11,10 +11,12 @@ from sigcca.errors import InputError
 from sigcca.ui.text import plain
 from sigcca.ui.visitor import visitor
 
-# For a widget that holds no setting: its value outlasts a page switch.
-KEPT: dict[str, Any] = {"persist_state": "session"}
-
 _log = logging.getLogger("sigcca")
+
+
+def kept(key: str, about: str | None = None) -> dict[str, Any]:
+    """The options of a widget that holds no setting, so that its value outlasts a page switch."""
+    return {"key": key, "help": about, "persist_state": "session"}
 
 
 def setting(

@@ -5,7 +5,6 @@ from contextlib import closing
 from itertools import islice
 
 import numpy as np
-import pandas as pd
 import pytest
 
 from sigcca import SIGCCACV, InputError, isc
@@ -24,7 +23,7 @@ def finished(data, path, plan, **where):
 
 def test_a_row_is_what_the_public_estimator_gives_on_that_split(data, plan_of, tmp_path):
     plan = plan_of("group", [3], draws=1, methods=["sigcca", "pooled"])
-    rows = pd.read_csv(finished(data, tmp_path, plan).path / "results.csv").query("fold == 2")
+    rows = finished(data, tmp_path, plan).tables()[0].query("fold == 2")
     members = random_group(5, 3, 0, seed=0)
     split = random_fold_split(data, 2, seed=0)
     train, validation, test = (data.select(members, trials) for trials in vars(split).values())

@@ -49,7 +49,7 @@ def read(path: Path, root: Path, as_stimulus: bool) -> list[Signal]:
     ]
     columns = [column for column in columns if column not in words]
     if not columns:
-        raise InputError("It has no column of signal. Give one column a channel.")
+        raise InputError("It has no column of signal. Give one column for each channel.")
     values = np.array([table.numbers(column) for column in columns])
 
     sfreq, notes = None, list[str]()

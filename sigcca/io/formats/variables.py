@@ -103,7 +103,7 @@ def _trials(value: Any, format: str, n_names: int) -> tuple[list[_Trial], tuple[
         return [_Trial(matrix, lambda: whole().reshape(matrix))], ()
     if len(shape) > 3:
         raise InputError(
-            f"Its array has shape {shape}. Save one file a subject, as (channels, samples) or "
+            f"Its array has shape {shape}. Save one file per subject, as (channels, samples) or "
             "(trials, channels, samples)."
         )
     # MATLAB's habit is to put trials last, and NumPy's first. The longest axis is time.

@@ -1,6 +1,6 @@
 """A catalogue dataset: its credit, licence and size, and getting it."""
 
-from typing import Any
+from functools import partial
 
 import streamlit as st
 
@@ -67,12 +67,7 @@ def _offer_own_copy(entry: Entry) -> None:
         if not st.form_submit_button("Load this copy"):
             return
     path = hosting.readable_path(text)
-    options: dict[str, Any] = {
-        "subjects": settings.subjects,
-        "runs": settings.runs,
-        "path": str(path),
-    }
-    who.start("copy", (who.token, path), lambda: datasets.load(entry.name, **options), jobs.HEAVY)
-    data = waiting.wait("copy", "Reading the copy")
+    load = partial(datasets.load, entry.name, settings.subjects, runs=settings.runs, path=str(path))
+    data = waiting.run("Reading the copy", (who.token, path), load, jobs.HEAVY)
     who.adopt(data, settings.replace(dataset=None, subjects=None, runs=None))
     st.rerun()

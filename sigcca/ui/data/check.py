@@ -32,28 +32,18 @@ def draw(data: Dataset) -> None:
                 st.button("Leave out", key=f"finding {index}", on_click=_leave_out, args=(finding,))
     _by_hand(data)
 
-    figures: dict[str, tuple[Callable[[Quality], Any], str, str | None]] = {
-        "Each channel's amplitude": (plots.channel_levels, "channel_levels", None),
-        "Each trial's amplitude": (plots.trial_levels, "trial_levels", None),
-    }
+    def show(title: str, plot: Callable[[Quality], Any], caption: str | None = None) -> None:
+        st.markdown(f"**{title}**")
+        widgets.chart(marked_simulated(plot(quality), data.simulated), plot.__name__, caption)
+
     if quality.alignment is not None:
         about = (
             "A response peaks a little after 0 ms, at about the same delay for everyone. A peak "
             "elsewhere means that the recording is misaligned. Unrelated signals give a flat floor."
         )
-        figures = {
-            "Cross-correlation with the stimulus": (
-                plots.cross_correlation,
-                "cross_correlation",
-                about,
-            ),
-            **figures,
-        }
-    for title, (plot, name, caption) in figures.items():
-        st.markdown(f"**{title}**")
-        widgets.chart(
-            marked_simulated(plot(quality)) if data.simulated else plot(quality), name, caption
-        )
+        show("Cross-correlation with the stimulus", plots.cross_correlation, about)
+    show("Each channel's amplitude", plots.channel_levels)
+    show("Each trial's amplitude", plots.trial_levels)
 
 
 def _leave_out(finding: Finding) -> None:

@@ -1,5 +1,6 @@
 """The user's own recordings, from files to a Dataset in three steps."""
 
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -13,7 +14,7 @@ from sigcca.ui.data import own_files, own_lineup
 from sigcca.ui.data.own_files import OwnFiles
 from sigcca.ui.text import plain
 from sigcca.ui.visitor import visitor
-from sigcca.ui.widgets import KEPT
+from sigcca.ui.widgets import kept
 
 _UPLOADED = "a file of positions"
 _NAMED = "named channels"
@@ -54,20 +55,14 @@ def _load_options(files: OwnFiles, inventory: Inventory, missing: str) -> LoadOp
             "Channels",
             [*(kinds if len(kinds) > 1 else ()), *every],
             placeholder="All EEG and MEG",
-            key="channels",
-            help="Triggers, eye channels and the like are left out by themselves.",
-            **KEPT,
+            **kept("channels", "Triggers, eye channels and the like are left out by themselves."),
         )
         features = list(
             dict.fromkeys(n for s in inventory.stimuli if s.format != "audio" for n in s.channels)
         )
         if len(features) > 1:
             features = st.multiselect(
-                "Stimulus features",
-                features,
-                placeholder="The file's default",
-                key="features",
-                **KEPT,
+                "Stimulus features", features, placeholder="The file's default", **kept("features")
             )
         else:
             features = []
@@ -76,39 +71,37 @@ def _load_options(files: OwnFiles, inventory: Inventory, missing: str) -> LoadOp
             8.0,
             value=WORKING_RATE,
             format="%g",
-            key="max_sfreq",
-            help="Recordings are reduced to this rate as they are read, and very large ones to less.",
-            **KEPT,
+            **kept(
+                "max_sfreq",
+                "Recordings are reduced to this rate as they are read; very large ones to less.",
+            ),
         )
     with middle:
         bads = st.multiselect(
             "Bad channels",
             every,
             placeholder="Those the files mark",
-            key="bads",
-            help="For all subjects. One subject's can be left out under Check.",
-            **KEPT,
+            **kept("bads", "For all subjects. One subject's can be left out under Check."),
         )
         treatment = st.selectbox(
-            "Bad channels are treated by", BAD_CHANNELS, key="bad_channels", **KEPT
+            "Bad channels are treated by", BAD_CHANNELS, **kept("bad_channels")
         )
         reference: Any = st.selectbox(
             "Reference",
             ["none", "mastoids", "average", _NAMED],
-            key="reference",
-            help="*none* keeps the recordings' own. The paper uses the mastoids.",
-            **KEPT,
+            **kept("reference", "*none* keeps the recordings' own. The paper uses the mastoids."),
         )
         if reference == _NAMED:
-            reference = st.multiselect("Reference channels", every, key="references", **KEPT)
+            reference = st.multiselect("Reference channels", every, **kept("references"))
     with right:
         montage = st.selectbox(
             "Montage",
             ["auto", "none", _UPLOADED, *montage_names()],
-            key="montage",
-            help="*auto* takes the files' positions, or the cap that best fits the names. Without "
-            "positions, maps become bar charts.",
-            **KEPT,
+            **kept(
+                "montage",
+                "*auto* takes the files' positions, or the cap that best fits the names. Without "
+                "positions, maps become bar charts.",
+            ),
         )
         if montage == _UPLOADED:
             montage = _uploaded_montage(files)
@@ -154,12 +147,8 @@ def _load(
             st.caption("What is loaded below is from before these changes.")
     if pressed:
         cache, name = own_files.cache_for(files), files.path.stem if files.path else "Your data"
-        who.start(
-            "load",
-            key,
-            lambda: assemble(inventory, lineup, options, cache=cache, name=name),
-            jobs.FILES,
-        )
+        work = partial(assemble, inventory, lineup, options, cache=cache, name=name)
+        who.start("load", key, work, jobs.FILES)
     if who.awaits("load", key):
         loaded: Loaded = waiting.wait("load", "Loading", stoppable=True)
         # Settings that the user has chosen for earlier files are kept.

@@ -1,13 +1,14 @@
 """Step 1 with the user's own recordings: getting the files in."""
 
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 import streamlit as st
 
 from sigcca.errors import InputError
 from sigcca.io import Inventory, LineUp, Loaded, Workspace, limits, scan
-from sigcca.ui import hosting, jobs, uploads, waiting
+from sigcca.ui import hosting, jobs, uploads, waiting, widgets
 from sigcca.ui.text import plain
 from sigcca.ui.visitor import visitor
 
@@ -50,8 +51,7 @@ def draw() -> Inventory | None:
         format_func=_WAYS.__getitem__,
         default="files",
         required=True,
-        key="way",
-        persist_state="session",
+        **widgets.kept("way"),
     )
     left, right = st.columns([3, 2])
     with left:
@@ -62,34 +62,21 @@ def draw() -> Inventory | None:
                 "FIF, EDF, BDF, BrainVision, EEGLAB, GDF, BIDS, CND, npy, npz, mat or CSV, and the "
                 f"audio that was played. Up to {limits.FILE_COUNT:,} files."
             )
-            several = "directory" if way == "folder" else True
-            _take(
-                files,
-                files.recordings,
-                "Recordings and audio",
-                way,
-                accept_multiple_files=several,
-                help=about,
-            )
+            _take(files, files.recordings, "Recordings and audio", way, about)
     with right:
         about = "Only needed for stimulus files that are not recognised among the recordings."
-        _take(
-            files,
-            files.stimuli,
-            "Stimulus features (optional)",
-            "stimuli",
-            accept_multiple_files=True,
-            help=about,
-        )
+        _take(files, files.stimuli, "Stimulus features (optional)", "stimuli", about)
     for message in files.refused:
-        st.error(plain(message), icon=":material/error:")
+        widgets.problem(message)
     if files.recordings.names or files.stimuli.names or files.path:
         _listing(files)
     return _inventory(files) if files.inputs else None
 
 
-def _take(files: OwnFiles, workspace: Workspace, label: str, name: str, **options: object) -> None:
-    for index, (file_name, content) in enumerate(uploads.take(label, name, **options)):
+def _take(files: OwnFiles, workspace: Workspace, label: str, name: str, about: str) -> None:
+    several = "directory" if name == "folder" else True
+    arrived = uploads.take(label, name, accept_multiple_files=several, help=about)
+    for index, (file_name, content) in enumerate(arrived):
         if index == 0:
             files.refused.clear()
         files.changes += 1
@@ -141,17 +128,11 @@ def _listing(files: OwnFiles) -> None:
 
 def _inventory(files: OwnFiles) -> Inventory:
     if files.scanned is None or files.scanned[0] != files.changes:
-        who, inputs, changes = visitor(), files.inputs, files.changes
         stimulus = files.stimuli if files.stimuli.names else None
         within = hosting.hosted_folder() if hosting.serving_others() else None
-        cache = cache_for(files)
-        who.start(
-            "scan",
-            (who.token, "scan", changes),
-            lambda: scan(inputs, stimulus, within=within, cache=cache),
-            jobs.FILES,
-        )
-        files.scanned = changes, waiting.wait("scan", "Reading the headers")
+        work = partial(scan, files.inputs, stimulus, within=within, cache=cache_for(files))
+        key = (visitor().token, "scan", files.changes)
+        files.scanned = files.changes, waiting.run("Reading the headers", key, work, jobs.FILES)
     return files.scanned[1]
 
 

@@ -11,7 +11,7 @@ from sigcca.io.lineup.runs import Question
 from sigcca.io.lineup.table import COLUMNS, START, TIME_AXES, UNKNOWN
 from sigcca.ui.data.own_files import OwnFiles
 from sigcca.ui.text import plain
-from sigcca.ui.widgets import KEPT
+from sigcca.ui.widgets import kept
 
 _MISSING = {"drop-run": "Drop the run for everyone", "drop-subject": "Drop the subject"}
 # Messages name the keyword of `sigcca.load` that answers them; here a control does.
@@ -39,8 +39,12 @@ def draw(files: OwnFiles, inventory: Inventory) -> tuple[LineUp, str, bool]:
     missing = "ask"
     if lacking := [q for q in open_questions(inventory, lineup) if q.topic == "missing"]:
         label = plain(lacking[0].message.partition(". Drop")[0])
-        options: dict[str, Any] = {"format_func": _MISSING.__getitem__, "horizontal": True, **KEPT}
-        missing = asking.radio(label, list(_MISSING), None, key="missing", **options) or "ask"
+        options: dict[str, Any] = {
+            "format_func": _MISSING.__getitem__,
+            "horizontal": True,
+            **kept("missing"),
+        }
+        missing = asking.radio(label, list(_MISSING), None, **options) or "ask"
     questions = open_questions(inventory, lineup, missing)
     if missing != "ask" or not lacking:
         for text in _one_of_each_kind(questions):
@@ -69,11 +73,12 @@ def _answers(inventory: Inventory, markers: list[str]) -> dict[str, Any]:
                 "The stimulus starts at",
                 [START, *markers],
                 placeholder="As guessed below",
-                key="onset",
                 select_all=False,
-                help="The start of the file, or each trigger or annotation with these labels.",
                 width=300,
-                **KEPT,
+                **kept(
+                    "onset",
+                    "The start of the file, or each trigger or annotation with these labels.",
+                ),
             )
             or None
         )
@@ -82,10 +87,8 @@ def _answers(inventory: Inventory, markers: list[str]) -> dict[str, Any]:
             value=0.0,
             step=10.0,
             format="%g",
-            key="offset",
             width=150,
-            help="How long after that the stimulus really starts.",
-            **KEPT,
+            **kept("offset", "How long after that the stimulus really starts."),
         )
         answers["offset"] = offset / 1000
         for name, label, sources in (
@@ -98,19 +101,12 @@ def _answers(inventory: Inventory, markers: list[str]) -> dict[str, Any]:
                     0.01,
                     value=None,
                     format="%g",
-                    key=name,
                     width=190,
-                    help="Some of the files do not say.",
-                    **KEPT,
+                    **kept(name, "Some of the files do not say."),
                 )
         if any(source.square for source in (*inventory.recordings, *inventory.stimuli)):
             answers["time_axis"] = st.selectbox(
-                "A square array's samples are its",
-                TIME_AXES,
-                None,
-                key="time_axis",
-                width=230,
-                **KEPT,
+                "A square array's samples are its", TIME_AXES, None, width=230, **kept("time_axis")
             )
     return answers
 

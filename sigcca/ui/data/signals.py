@@ -40,7 +40,7 @@ def draw(data: Dataset) -> None:
         )
     figure = subject_signals(data, subject, trial, duration=_SAMPLES_SHOWN / data.sfreq)
     widgets.chart(
-        marked_simulated(figure) if data.simulated else figure,
+        marked_simulated(figure, data.simulated),
         "signals",
         "The start of the trial as the fit sees it, after the band-pass and resampling.",
     )

@@ -10,7 +10,7 @@ from sigcca.errors import InputError
 from sigcca.experiments.plan import KINDS, MOST_DRAWS, PRESETS, Plan, make_plan
 from sigcca.ui import controls, hosting
 from sigcca.ui.visitor import visitor
-from sigcca.ui.widgets import KEPT
+from sigcca.ui.widgets import kept
 
 _KINDS = {"training": "Training duration", "group": "Group size"}
 _PRESETS = {"quick": "Quick", "paper": "The paper's"}
@@ -29,20 +29,22 @@ def draw(data: Dataset) -> Request:
             "ISC against",
             KINDS,
             format_func=_KINDS.__getitem__,
-            key="kind",
-            **KEPT,
-            help="Random draws of training trials with everyone, or random groups with 5-fold "
-            "cross-validation. All methods get the same splits.",
+            **kept(
+                "kind",
+                "Random draws of training trials with everyone, or random groups with 5-fold "
+                "cross-validation. All methods get the same splits.",
+            ),
         )
         preset = st.radio(
             "Preset",
             PRESETS,
             format_func=_PRESETS.__getitem__,
-            key="preset",
             horizontal=True,
-            **KEPT,
-            help="Quick takes about a minute on small data. The paper's has 50 draws for each "
-            "training duration, or 25 groups of each size.",
+            **kept(
+                "preset",
+                "Quick takes about a minute on small data. The paper's has 50 draws for each "
+                "training duration, or 25 groups of each size.",
+            ),
         )
         controls.methods()
         controls.lags(data)
@@ -51,9 +53,7 @@ def draw(data: Dataset) -> Request:
             text = st.text_input(
                 "Minutes" if kind == "training" else "Group sizes",
                 placeholder="The preset's",
-                key=f"amounts_{kind}",
-                help="Numbers separated by commas, such as 2, 3, 5.",
-                **KEPT,
+                **kept(f"amounts_{kind}", "Numbers separated by commas, such as 2, 3, 5."),
             )
             draws = st.number_input(
                 "Draws",
@@ -61,9 +61,10 @@ def draw(data: Dataset) -> Request:
                 MOST_DRAWS,
                 None,
                 placeholder="The preset's",
-                key="draws",
-                **KEPT,
-                help="How many random training sets for each duration, or groups of each size.",
+                **kept(
+                    "draws",
+                    "How many random training sets for each duration, or groups of each size.",
+                ),
             )
             if hosting.may_use_cluster():
                 workers = st.number_input(
@@ -72,16 +73,14 @@ def draw(data: Dataset) -> Request:
                     os.cpu_count(),
                     None,
                     placeholder="None",
-                    key="workers",
-                    **KEPT,
-                    help="Dask processes on this machine. The results are the same.",
+                    **kept("workers", "Dask processes on this machine. The results are the same."),
                 )
                 scheduler = st.text_input(
                     "Dask scheduler",
                     placeholder="tcp://host:8786",
-                    key="scheduler",
-                    **KEPT,
-                    help="Sends the data to that cluster. Use only one that you trust.",
+                    **kept(
+                        "scheduler", "Sends the data to that cluster. Use only one that you trust."
+                    ),
                 ).strip()
     # An experiment always validates ρ and λ, whatever Explore's sliders say.
     settings = visitor().settings.replace(rho=None, pooling=None)

@@ -1,6 +1,8 @@
 """Downloads, and reopening a saved analysis."""
 
 from collections.abc import Callable
+from functools import partial
+from typing import Any
 from urllib.parse import urlencode
 
 import streamlit as st
@@ -17,57 +19,40 @@ from sigcca.ui.explore import fitting
 from sigcca.ui.text import plain
 from sigcca.ui.visitor import visitor
 
+# By file name: the button's label, its caption, and what makes the file or the files of a zip.
+_DOWNLOADS: dict[str, tuple[str, str, Callable[[Result], Any]]] = {
+    "report.html": (
+        "Report",
+        "Every figure, the methods and the settings. Opens offline.",
+        bundles.report_file,
+    ),
+    "tables.zip": (
+        "Tables",
+        "CSV: ISC by component, trial, subject and ρ; the maps.",
+        bundles.table_files,
+    ),
+    "figures.zip": ("Figures", "Every figure as SVG and PNG.", bundles.figure_files),
+    "analysis.py": ("Python script", "Gives these numbers again.", script),
+    "mne.zip": ("For MNE", "FIF: patterns as Evoked, components as Epochs.", bundles.fif_files),
+    "filters.mat": ("For MATLAB", "Filters and patterns.", bundles.mat_file),
+    f"analysis{saved.SUFFIX}": (
+        "Save the analysis",
+        "Settings, filters and results; no raw EEG.",
+        saved.to_bytes,
+    ),
+}
+
 
 def draw(result: Result) -> None:
     who = visitor()
     result = result if who.opened else fitting.with_what_is_known(result)
-    # Each file is made only when its button is pressed.
-    downloads: list[tuple[str, str, str, Callable[[], bytes | str]]] = [
-        (
-            "Report",
-            "report.html",
-            "Every figure, the methods and the settings. Opens offline.",
-            lambda: bundles.report_file(result),
-        ),
-        (
-            "Tables",
-            "tables.zip",
-            "CSV: ISC by component, trial, subject and ρ; the maps.",
-            lambda: bundles.zipped(bundles.table_files(result)),
-        ),
-        (
-            "Figures",
-            "figures.zip",
-            "Every figure as SVG and PNG.",
-            lambda: bundles.zipped(bundles.figure_files(result)),
-        ),
-        (
-            "Python script",
-            "analysis.py",
-            "Gives these numbers again.",
-            lambda: script(result),
-        ),
-        (
-            "For MNE",
-            "mne.zip",
-            "FIF: patterns as Evoked, components as Epochs.",
-            lambda: bundles.zipped(bundles.fif_files(result)),
-        ),
-        ("For MATLAB", "filters.mat", "Filters and patterns.", lambda: bundles.mat_file(result)),
-        (
-            "Save the analysis",
-            f"analysis{saved.SUFFIX}",
-            "Settings, filters and results; no raw EEG.",
-            lambda: saved.to_bytes(result),
-        ),
-    ]
     prefix = "simulated-" * result.about.simulated
     columns = st.columns(4) + st.columns(4)
-    for column, (label, name, about, make) in zip(columns, downloads, strict=False):
+    for column, (name, (label, about, make)) in zip(columns, _DOWNLOADS.items(), strict=False):
         with column, st.container(gap="xxsmall"):
             st.download_button(
                 label,
-                make,
+                partial(_content, make, result),  # Called only when the button is pressed.
                 prefix + name,
                 on_click="ignore",
                 icon=":material/download:",
@@ -84,6 +69,11 @@ def draw(result: Result) -> None:
         st.rerun()
 
 
+def _content(make: Callable[[Result], Any], result: Result) -> bytes | str:
+    made = make(result)
+    return bundles.zipped(made) if isinstance(made, dict) else made
+
+
 def opened_notice(result: Result) -> None:
     who = visitor()
     with st.sidebar:
@@ -96,16 +86,11 @@ def opened_notice(result: Result) -> None:
         )
     if applying:
         data = source.loaded(who.settings)
-        who.start(
-            "apply",
-            (who.token, id(result), id(data)),
-            lambda: apply_filters(result, data),
-            jobs.HEAVY,
-        )
+        job, work = (who.token, id(result), id(data)), partial(apply_filters, result, data)
         lines = [
             f"- {METHODS[key].label}: ISC {each.significance.isc[0]:z.3f}, "
             f"{p_text(each.significance.p_value[0])}"
-            for key, each in waiting.wait("apply", "Applying the filters").items()
+            for key, each in waiting.run("Applying the filters", job, work, jobs.HEAVY).items()
         ]
         st.success(
             f"{widgets.simulated_badge(data.simulated)} The saved filters on all trials of "
