@@ -1,4 +1,5 @@
 import re
+import runpy
 
 import edfio
 import numpy as np
@@ -93,7 +94,9 @@ def test_brainvision_and_edf_lined_up_by_marker_give_the_isc_of_arrays(server, n
     assert "sub-01" not in new_tab(tab.page.url).text()
 
 
-def test_a_wav_and_simulated_listeners_give_the_isc_of_arrays(server, new_tab, tmp_path):
+def test_a_wav_and_simulated_listeners_give_the_isc_of_arrays(
+    server, new_tab, tmp_path, tmp_path_factory, monkeypatch
+):
     group = sigcca.datasets.simulate(5, 16, 1, 200, 128, response=6).data
     loudness = np.repeat(group.stimulus[0][0], 4096 // 128)
     tone = np.sin(2 * np.pi * 440 * np.arange(len(loudness)) / 4096)
@@ -113,3 +116,11 @@ def test_a_wav_and_simulated_listeners_give_the_isc_of_arrays(server, new_tab, t
     tab.click("tab", "Check")
     assert len(tab.traces("cross_correlation")) >= 1
     assert_fits_as(tab, group, sigcca.Settings(trial_duration=20), 2e-3)
+
+    tab.click("tab", "Take away")
+    assert "from the marker “go”" in tab.text()
+    card = tab.text("card_sigcca")
+    script = tab.download("Python script", tmp_path_factory.mktemp("script"))
+    assert "/sigcca-" not in script.read_text(encoding="utf-8"), "it names the uploads' folder"
+    monkeypatch.setattr("sys.argv", [script.name, str(tmp_path)])
+    assert f"{runpy.run_path(script)['result'].methods['sigcca'].isc[0]:.3f}" in card
