@@ -32,7 +32,7 @@ def apply(
     if shift:
         result = replace(result, settings=result.settings.replace(shifts=shifts(shift)))
     with showing_progress():
-        data = load_inputs(inputs, catalogue, files, FitOptions(sfreq=result.about.sfreq)).data
+        data, _ = load_inputs(inputs, catalogue, files, FitOptions(sfreq=result.about.sfreq))
         applied = apply_filters(result, data)
     tests = {key: each.significance for key, each in applied.items()}
     cautions = next(iter(applied.values())).cautions

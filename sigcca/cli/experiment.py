@@ -20,6 +20,7 @@ from sigcca.errors import InputError
 from sigcca.experiments.folder import Folder, usual_path
 from sigcca.experiments.plan import KINDS, PRESETS, expected_seconds, make_plan
 from sigcca.experiments.runner import run
+from sigcca.export.disk import write_files
 from sigcca.preprocessing.selection import select_and_preprocess
 from sigcca.quality.check import check
 
@@ -42,9 +43,11 @@ def experiment(
         str | None, typer.Option(help="quick (about a minute; default), or paper.")
     ] = None,
     amounts: Annotated[
-        str | None, typer.Option(help="Minutes or group sizes, such as 1,2,5.")
+        str | None, typer.Option(help="Minutes of training, or group sizes, such as 1,2,5.")
     ] = None,
-    draws: Annotated[int | None, typer.Option(help="Draws or groups an amount.")] = None,
+    draws: Annotated[
+        int | None, typer.Option(help="How many random training sets or groups for each amount.")
+    ] = None,
     out: Annotated[
         Path | None, typer.Option(help="The results folder. The same command resumes it.")
     ] = None,
@@ -55,7 +58,7 @@ def experiment(
     both = checks.choice("The experiment", kind, (*KINDS, "paper")) == "paper"
     preset = checks.choice("--preset", preset or ("paper" if both else "quick"), PRESETS)
     if both and amounts:
-        raise InputError("--amounts is for one experiment. Run training and group apart.")
+        raise InputError("--amounts is for one experiment. Run training and group separately.")
     given = None if amounts is None else [number("--amounts", a) for a in amounts.split(",")]
     with showing_progress():
         data, settings = load_inputs(inputs, catalogue, files, options)
@@ -92,7 +95,6 @@ def _run(data: Dataset, folder: Folder, workers: int | None, scheduler: str | No
     from sigcca.experiments.mixed_model import CAVEAT
     from sigcca.experiments.outputs import summary_files
     from sigcca.experiments.summary import SIGNIFICANT_FROM, Summary
-    from sigcca.export.disk import write_files
 
     plan, errors = folder.plan, console(stderr=True)
     total, done, logged = len(plan.tasks), len(folder.finished()), time.monotonic()

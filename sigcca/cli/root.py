@@ -24,13 +24,13 @@ for command in (fit, inspect, experiment, apply):
 def dashboard(
     context: typer.Context,
     host: Annotated[
-        str, typer.Option(help="Any but a loopback address serves others.")
+        str, typer.Option(help="Where to listen. All but loopback addresses serve others.")
     ] = "127.0.0.1",
     port: Annotated[
         int | None, typer.Option(help="By default the first free one from 8501.", min=1, max=65535)
     ] = None,
     shared: Annotated[
-        bool, typer.Option("--shared", help="Serve others on loopback, behind a proxy.")
+        bool, typer.Option("--shared", help="Serve others from a loopback address, behind a proxy.")
     ] = False,
     folder: Annotated[
         Path | None,
@@ -70,12 +70,10 @@ def main() -> None:
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     try:
         app()
-    except InputError as error:
+    except (InputError, OSError) as error:
         sys.exit(f"Error: {error}")
     except MemoryError:
         sys.exit("Error: out of memory. Use fewer subjects or lags, or a lower rate.")
-    except OSError as error:
-        sys.exit(f"Error: {error}")
     except Exception as error:
         if os.environ.get("SIGCCA_DEBUG"):
             raise

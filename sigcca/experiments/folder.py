@@ -1,4 +1,4 @@
-"""A results folder: experiment.json, and one table a finished task under tasks/."""
+"""A results folder: experiment.json, and one table per finished task under tasks/."""
 
 import csv
 import hashlib

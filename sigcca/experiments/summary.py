@@ -24,8 +24,8 @@ _SPLIT = ["level", "draw", "fold"]
 
 @dataclass(frozen=True, eq=False)
 class Summary:
-    """splits  one row a split and method
-    curves  one row a method and level: mean and sd over all test trials of all splits
+    """splits  one row per split and method
+    curves  one row per method and level: mean and sd over all test trials of all splits
     """
 
     plan: Plan

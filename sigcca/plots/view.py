@@ -10,7 +10,7 @@ from sigcca._utils import checks
 from sigcca.plots import theme
 from sigcca.results.record import MethodResult, ResultData, decoded_from
 from sigcca.results.verdict import lead
-from sigcca.stats.correlation import weighted_mean, weighted_spread
+from sigcca.stats.correlation import unit_signals, weighted_mean, weighted_spread
 
 Trace = dict[str, Any]
 
@@ -104,6 +104,10 @@ def evenly(count: int, most: int) -> list[int]:
 def spread(values: np.ndarray, weights: np.ndarray) -> dict[str, Any]:
     deviation = weighted_spread(values, weights)
     return {"array": deviation, "color": theme.NEUTRAL, "thickness": 1, "width": 0}
+
+
+def z_scores(signals: np.ndarray) -> np.ndarray:
+    return (unit_signals(signals) * np.sqrt(signals.shape[-1])).astype(np.float32)
 
 
 def level_line(name: str, level: float, x: Sequence[Any]) -> Trace:

@@ -1,5 +1,6 @@
 """The Learn page's controls."""
 
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -9,7 +10,7 @@ from sigcca.lessons import LESSONS
 from sigcca.lessons.lesson import REAL, SIMULATED
 from sigcca.ui import widgets
 from sigcca.ui.text import plain
-from sigcca.ui.widgets import KEPT
+from sigcca.ui.widgets import kept
 
 
 def sidebar() -> tuple[int, str, dict[str, Any]]:
@@ -22,41 +23,28 @@ def sidebar() -> tuple[int, str, dict[str, Any]]:
         number = st.radio(
             "Lesson",
             numbers,
-            key="lesson",
             format_func=lambda n: f"{n}\\. {LESSONS[n - 1].title}",
-            **KEPT,
+            **kept("lesson"),
         )
         source = st.segmented_control(
             "Data",
             (SIMULATED, REAL),
             default=SIMULATED,
             required=True,
-            key="lesson_source",
             disabled=not real.installed(),
-            help="Only the simulator's truth is known.",
-            **KEPT,
+            **kept("lesson_source", "Only the simulator's truth is known."),
         )
         if not real.installed():
             st.caption(f"For real EEG: {plain(real.how_to_get)}")
         lesson, choices = LESSONS[number - 1], {}
         for control in lesson.controls(source):
-            options = {
-                "format_func": control.text,
-                "help": control.about,
-                "key": f"{lesson.key}_{source}_{control.name}",
-                **KEPT,
-            }
+            key = f"{lesson.key}_{source}_{control.name}"
+            options = {"format_func": control.text, **kept(key, control.about)}
             if isinstance(control.default, str):
-                value = st.segmented_control(
-                    control.label,
-                    control.options,
-                    default=control.default,
-                    required=True,
-                    **options,
-                )
+                widget = partial(st.segmented_control, default=control.default, required=True)
             else:
-                value = st.select_slider(control.label, control.options, control.default, **options)
-            choices[control.name] = value
+                widget = partial(st.select_slider, value=control.default)
+            choices[control.name] = widget(control.label, control.options, **options)
     return number, source, choices
 
 

@@ -1,7 +1,7 @@
 """Widgets that several pages use."""
 
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -11,10 +11,12 @@ from sigcca.errors import InputError
 from sigcca.ui.text import plain
 from sigcca.ui.visitor import visitor
 
-# For a widget that holds no setting: its value outlasts a page switch.
-KEPT: dict[str, Any] = {"persist_state": "session"}
-
 _log = logging.getLogger("sigcca")
+
+
+def kept(key: str, about: str | None = None) -> dict[str, Any]:
+    """The options of a widget that holds no setting, so that its value outlasts a page switch."""
+    return {"key": key, "help": about, "persist_state": "session"}
 
 
 def setting(
@@ -39,6 +41,20 @@ def setting(
     if key not in st.session_state or st.session_state[key] != shown:
         st.session_state[key] = shown
     widget(label, key=key, on_change=changed, **options)
+
+
+def choice(
+    widget: Callable[..., Any],
+    label: str,
+    name: str,
+    offered: Sequence[Any],
+    about: str,
+    **more: Any,
+) -> None:
+    """A `setting` among the `offered` values and its own, since a link may hold any."""
+    shown = getattr(visitor().settings, name)
+    options = offered if shown in offered else sorted([*offered, shown])
+    setting(widget, label, name, shown, options=options, help=about, **more)
 
 
 def chart(figure: Any, name: str, caption: str | None = None) -> None:

@@ -62,7 +62,7 @@ def draw(data: Dataset) -> None:
     ):
         if possible is not None:
             st.markdown(f"**{title}**")
-            figure = marked_simulated(plot(quality)) if data.simulated else plot(quality)
+            figure = marked_simulated(plot(quality), data.simulated)
             widgets.chart(figure, plot.__name__, caption)
 
 
