@@ -1,10 +1,14 @@
 """The options with which every command takes the user's own files."""
 
+import os
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+
+from sigcca.errors import InputError
 
 
 def _option(name: str, help: str) -> Any:
@@ -19,6 +23,18 @@ LineUpFile = Annotated[
 ]
 Onset = Annotated[
     list[str] | None, _option("--onset", "The marker at which the stimulus starts. Repeatable.")
+]
+End = Annotated[
+    list[str] | None,
+    _option("--end", "The marker at which it ends, or 'end of file'. Repeatable."),
+]
+Codes = Annotated[
+    list[str] | None,
+    _option(
+        "--codes",
+        "Which stimulus starts at which marker: 11=owl.wav,12=fox.wav, or a table with the "
+        "columns marker and stimulus.",
+    ),
 ]
 Offset = Annotated[float, _option("--offset", "Seconds from the onset to the stimulus.")]
 RecordingRate = Annotated[
@@ -54,6 +70,8 @@ class FileOptions:
     stimulus: Stimulus = None
     lineup: LineUpFile = None
     onset: Onset = None
+    end: End = None
+    codes: Codes = None
     offset: Offset = 0.0
     recording_sfreq: RecordingRate = None
     stimulus_sfreq: StimulusRate = None
@@ -71,12 +89,27 @@ class FileOptions:
             **vars(self),
             "stimulus": [str(path.absolute()) for path in self.stimulus or ()],
             "lineup": self.lineup and str(self.lineup.absolute()),
+            "codes": codes_from(self.codes),
             "channels": _listed(self.channels),
             "features": _listed(self.features),
             "bads": [entry.rsplit(":", 1) for entry in _listed(self.bads)],
             "reference": _listed(self.reference),
         }
         return {name: value for name, value in keywords.items() if value}
+
+
+def codes_from(given: list[str] | None) -> str | dict[str, str] | None:
+    if not given:
+        return None
+    if len(given) == 1 and ("=" not in given[0] or os.path.isfile(given[0])):
+        return os.path.abspath(given[0])
+    codes: dict[str, str] = {}
+    # A comma that no "marker=" follows belongs to a file's name.
+    for entry in (entry for text in given for entry in re.split(r",(?=[^,]*=)", text)):
+        marker, equals, stimulus = entry.rpartition("=")
+        if not equals or codes.setdefault(marker.strip(), stimulus) != stimulus:
+            raise InputError(f"--codes has {entry!r}. Give each marker once, as in 11=owl.wav.")
+    return codes
 
 
 def _listed(text: str | None) -> list[str]:

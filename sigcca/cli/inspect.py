@@ -10,7 +10,10 @@ import typer
 
 from sigcca.cli import file_options as options
 from sigcca.errors import InputError
-from sigcca.io import Inventory, LineUp, Source, guess_lineup, marker_counts, open_questions, scan
+from sigcca.io import Inventory, LineUp, Source, guess_lineup, marker_counts, scan
+from sigcca.io.lineup.runs import schedule_runs
+
+_MOST_ROWS = 20
 
 
 def inspect(
@@ -23,6 +26,8 @@ def inspect(
     ] = None,
     stimulus: options.Stimulus = None,
     onset: options.Onset = None,
+    end: options.End = None,
+    codes: options.Codes = None,
     offset: options.Offset = 0.0,
     recording_sfreq: options.RecordingRate = None,
     stimulus_sfreq: options.StimulusRate = None,
@@ -36,6 +41,8 @@ def inspect(
         lineup = guess_lineup(
             inventory,
             onset=onset or None,
+            end=end or None,
+            codes=options.codes_from(codes),
             offset=offset,
             recording_sfreq=recording_sfreq,
             stimulus_sfreq=stimulus_sfreq,
@@ -48,8 +55,13 @@ def inspect(
         typer.echo(json.dumps(reports, indent=2))
     else:
         typer.echo("\n".join(map(_in_words, reports)))
-        questions = open_questions(inventory, lineup) if lineup.rows else []
-        for line in [*lineup.notes, *(f"To settle: {q.message}" for q in questions)]:
+        schedule = schedule_runs(inventory, lineup, "keep")
+        questions = schedule.questions if lineup.rows else []
+        for line in (
+            *lineup.notes,
+            *(f"Caution: {caution}" for caution in (*lineup.cautions, *schedule.cautions)),
+            *(f"To settle: {question.message}" for question in questions),
+        ):
             typer.echo(line)
     if inventory.problems:
         raise typer.Exit(1)
@@ -119,9 +131,14 @@ def _in_words(report: dict[str, Any]) -> str:
     if report["markers"]:
         lines.append("markers: " + ", ".join(f"{m} ×{n}" for m, n in report["markers"].items()))
     lines += report["notes"]
+    rows = report["lineup"]
     lines += [
-        f"subject {row['subject']}, run {row['run']}, from {row['onset']}, "
-        f"stimulus {row['stimulus'] or 'none'}"
-        for row in report["lineup"]
+        f"subject {row['subject']}, run {row['run']}, from {row['onset']}"
+        + f" to {row['end']}" * bool(row["end"])
+        + f", stimulus {row['stimulus'] or 'none'}"
+        + " (not used)" * (not row["use"])
+        for row in rows[:_MOST_ROWS]
     ]
+    if len(rows) > _MOST_ROWS:
+        lines.append(f"and {len(rows) - _MOST_ROWS:,} more runs")
     return "\n  ".join(lines)

@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import closing
 from dataclasses import fields
 from pathlib import Path
@@ -12,11 +12,13 @@ from sigcca.data.dataset import Dataset, loaded_by
 from sigcca.data.history import LOAD, Call
 from sigcca.errors import DataWarning, InputError
 from sigcca.io.disk_cache import Cache
-from sigcca.io.lineup.guess import guess_lineup
+from sigcca.io.lineup.codes import as_codes
+from sigcca.io.lineup.guess import guess_lineup, marker_counts
 from sigcca.io.lineup.table import as_lineup
+from sigcca.io.naming import marker_key
 from sigcca.io.options import LoadOptions
 from sigcca.io.reading.assemble import assemble
-from sigcca.io.scanning.inventory import scan
+from sigcca.io.scanning.inventory import Inventory, scan
 
 _NOT_STEERING = ("path_or_paths", "stimulus", "lineup", "cache", "preparation")
 
@@ -27,6 +29,8 @@ def load(
     *,
     lineup: Any = None,
     onset: str | int | Sequence[str | int] | None = None,
+    end: str | int | Sequence[str | int] | None = None,
+    codes: Any = None,
     offset: float = 0.0,
     recording_sfreq: float | None = None,
     stimulus_sfreq: float | None = None,
@@ -43,14 +47,23 @@ def load(
         list of lists holds each subject's runs. A dict of objects also names the subjects.
     stimulus : path, array, list or False, optional
         Audio or feature files, or arrays of shape (features, samples), one for all runs or one for
-        each. By default it is looked for among the files, and False uses none.
+        each. By default it is looked for among the files, and False uses none. A dict whose keys
+        are markers also serves as `codes`.
     lineup : path, LineUp, DataFrame or list of dict, optional
         Whose response to what each recording is, as rows or a CSV or JSON file (see
         `sigcca.io.Row`). It replaces the guess, and the arguments from `onset` to `time_axis`.
     onset : str, int or a list of them, optional
-        The trigger or annotation at which the stimulus starts, or "start of file".
+        The trigger or annotation at which the stimulus starts, or "start of file". By default it
+        is guessed, and shared markers that leave it open raise an InputError.
+    end : str, int or a list of them, optional
+        The marker at which the stimulus ends, or "end of file". By default it is the one whose
+        name pairs with the onset's, as "video_end" does with "video_start". Recordings whose two
+        markers lie up to 0.2% further apart than the others' are resampled onto one clock.
+    codes : dict, DataFrame or path, optional
+        For all subjects, which stimulus starts at which marker: {11: "owl.wav", 12: "fox.wav"},
+        or a table with the columns `marker` and `stimulus`. These markers become the onsets.
     offset : float
-        How many seconds after the onset the stimulus starts.
+        How many seconds after the onset the stimulus starts. It does not move the end.
     recording_sfreq, stimulus_sfreq : float, optional
         The rates in Hz of recordings and of features whose files give none.
     time_axis : {"rows", "columns"}, optional
@@ -70,8 +83,9 @@ def load(
         What becomes of bad channels. Without positions, "interpolate" (the default) drops them.
     reference : str or sequence of str
         "none" (the default) keeps the recordings' own; or "average", "mastoids" or channel names.
-    missing : {"ask", "drop-run", "drop-subject"}
-        What to do where a subject lacks a run. "ask" (the default) raises an InputError.
+    missing : {"keep", "drop-run", "drop-subject", "ask"}
+        What to do where a subject lacks a run. "keep" (the default) makes it NaN for that subject
+        alone, and "ask" raises an InputError.
     band : (float, float), optional
         The edges of a band-pass, in Hz. By default there is none.
     sfreq : float, optional
@@ -103,17 +117,22 @@ def load(
     if unknown := sorted(set(preparation) - set(known)):
         raise InputError(f"load has no option {unknown[0]!r}. Did you mean one of {known}?")
     options = LoadOptions(**{"missing": "keep", **preparation})
-    answers = (onset, offset or None, recording_sfreq, stimulus_sfreq, time_axis)
+    answers = (onset, end, codes, offset or None, recording_sfreq, stimulus_sfreq, time_axis)
     if lineup is not None and any(answer is not None for answer in answers):
         raise InputError(
-            "A line-up holds its own onsets, offsets, rates and time axes. Put them in its "
-            "columns, or load without it."
+            "A line-up holds its own onsets, ends, stimuli, offsets, rates and time axes. Put "
+            "them in its columns, or load without it."
         )
     with closing(scan(path_or_paths, stimulus, cache=cache)) as inventory:
         if guessed := lineup is None:
+            codes = _codes_in(stimulus, inventory) if codes is None else codes
+            if codes is not None:
+                steering["codes"] = as_codes(codes, inventory)[0]
             lineup = guess_lineup(
                 inventory,
                 onset=onset,
+                end=end,
+                codes=codes,
                 offset=offset,
                 recording_sfreq=recording_sfreq,
                 stimulus_sfreq=stimulus_sfreq,
@@ -128,3 +147,12 @@ def load(
         keywords = {name: value for name, value in call.keywords.items() if name != "lineup"}
         return loaded_by(Call.of(LOAD, **keywords, **steering), loaded.data)
     return loaded.data
+
+
+def _codes_in(stimulus: Any, inventory: Inventory) -> dict[Any, Any] | None:
+    if not isinstance(stimulus, Mapping):
+        return None
+    labels = {label for source in inventory.recordings for label in marker_counts(source)}
+    if not {marker_key(str(key)) for key in stimulus} <= labels:
+        return None
+    return {k: v if isinstance(v, str | os.PathLike) else k for k, v in stimulus.items()}

@@ -8,7 +8,7 @@ import numpy as np
 
 from sigcca.io import naming
 from sigcca.io.formats.bids import entities
-from sigcca.io.lineup.table import START, UNKNOWN, Row
+from sigcca.io.lineup.table import START, UNKNOWN, LineUp, Row
 from sigcca.io.scanning.inventory import Inventory
 from sigcca.io.source import Source
 
@@ -17,19 +17,28 @@ _SAME_LENGTH = 0.01
 
 
 def pair_stimuli(
-    inventory: Inventory, rows: list[Row], sfreq: float | None, time_axis: str
-) -> tuple[list[Row], list[str]]:
+    inventory: Inventory,
+    rows: list[Row],
+    sfreq: float | None,
+    time_axis: str,
+    codes: dict[str, str],
+    unnumbered: set[str],
+) -> LineUp:
+    """`unnumbered` names the recordings whose names give no run."""
     if not inventory.stimuli:
         wanted = sorted({row.stimulus for row in rows} - {""})
         note = f"The events name stimuli that are not among the files: {', '.join(wanted[:5])}."
-        return [replace(row, stimulus="") for row in rows], [note] if wanted else []
+        return LineUp(tuple(replace(row, stimulus="") for row in rows), (note,) * bool(wanted))
     finder = _Finder(inventory, rows)
     equal = _equals(inventory.stimuli)
     paired, notes = [], []
     for row in rows:
         recording = inventory.find(row.recording)
         assert recording is not None
-        found = finder.stimulus_of(row, recording)
+        if row.onset in codes:
+            found = inventory.find(codes[row.onset], stimulus=True)
+        else:
+            found = finder.stimulus_of(row, recording)
         if found is None:
             paired.append(replace(row, stimulus=UNKNOWN))
             continue
@@ -58,17 +67,52 @@ def pair_stimuli(
     ):
         width = 1 if only.format == "audio" else len(only.data_channels)
         notes.append(f"{only.name}, with {width} feature(s), is taken as every run's stimulus.")
-    return paired, list(dict.fromkeys(notes))
+    checked = _with_unused_raised(paired, finder, equal, unnumbered)
+    return replace(checked, notes=tuple(dict.fromkeys(notes)))
+
+
+def _with_unused_raised(
+    rows: list[Row], finder: "_Finder", equal: dict[str, str], unnumbered: set[str]
+) -> LineUp:
+    stimuli, chosen = finder.inventory.stimuli, {row.stimulus for row in rows if row.use}
+    # Audio beside the features made from it, and each subject's copy of one stimulus, are in use.
+    titles = {_title(s) for s in stimuli if s.name in chosen and s.format != "audio"}
+    unused = [
+        source.name
+        for source in stimuli
+        if equal.get(source.name, source.name) not in chosen
+        and source.name not in finder.rivals
+        and not (source.format == "audio" and _title(source) in titles)
+    ]
+    if not unused:
+        return LineUp(tuple(rows))
+    if len({row.onset for row in rows}) == 1:
+        # That a run is the first or second in its file says nothing if some stimuli are left over.
+        counted = {key for key in finder.by_number if key[0] in unnumbered}
+        rows = [
+            replace(r, stimulus=UNKNOWN) if (r.recording, r.run) in counted else r for r in rows
+        ]
+    if any(row.use and row.stimulus == UNKNOWN for row in rows):
+        return LineUp(tuple(rows))
+    caution = f"No run has the stimulus {naming.some(unused)}. Check that none of them was played."
+    return LineUp(tuple(rows), cautions=(caution,))
+
+
+def _title(source: Source) -> str:
+    return naming.stem(source.file).split("/")[-1]
 
 
 class _Finder:
     def __init__(self, inventory: Inventory, rows: list[Row]) -> None:
         self.inventory = inventory
         self.one_run = len({row.run for row in rows}) == 1
+        # The recordings and runs that were paired by number, and the audio that lost to features.
+        self.by_number: set[tuple[str, str]] = set()
+        self.rivals: set[str] = set()
         self.counts_from_zero = any(row.run == "0" for row in rows)
         self.by_owner: dict[str | None, list[tuple[Source, str, str | None]]] = defaultdict(list)
         for source in inventory.stimuli:
-            title = naming.stem(source.file).split("/")[-1]
+            title = _title(source)
             owner = _owner(source)
             if owner and (subject := naming.subject_in(title)):
                 title = title.replace(subject[0], "")
@@ -90,15 +134,19 @@ class _Finder:
         from_zero = self.counts_from_zero and all(n != "0" for _, _, n in pool)
         if number and from_zero and all(s.run or s.in_memory for s, _, _ in pool):
             number, from_zero = str(int(number) + 1), False
+        numbered = [s for s, _, n in pool if n == number and n and not from_zero]
         for candidates in (
             [s for s, _, _ in pool if _bids_stimulus(s) and _bids_stimulus(s).items() <= keys],
             [s for s, title, _ in pool if _is_word(title) and any(f" {title} " in t for t in said)],
-            [s for s, _, n in pool if n == number and n and not from_zero],
+            numbered,
             [s for s, _, n in pool if len(pool) == 1 and (self.one_run or n is None)],
         ):
             # Audio beside features made from it: the features were the user's own choice.
             features = [source for source in candidates if source.format != "audio"]
             if len(candidates) == 1 or len(features) == 1:
+                if candidates is numbered and not _is_word(row.run):
+                    self.by_number.add((row.recording, row.run))
+                self.rivals.update(s.name for s in candidates if features and s not in features)
                 return (features or candidates)[0]
         return None
 

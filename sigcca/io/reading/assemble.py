@@ -156,7 +156,8 @@ def _assemble(
     )
     used = sources + [run.stimulus.source for run in runs if run.stimulus]
     hole_notes, hole_cautions = coverage_notes(coverage)
-    cautions = [*schedule.cautions, *_file_notes(used, "cautions"), *hole_cautions]
+    cautions = [*lineup.cautions, *schedule.cautions]
+    cautions += [*_file_notes(used, "cautions"), *hole_cautions]
     cautions += [caution for _, own in clocked for caution in own]
     cautions += _offsets_across_breaks(schedule.runs) + _short_sources(cuts)
     notes = [*unread, *lineup.notes, *schedule.notes, *_file_notes(used, "notes"), *rate_notes]

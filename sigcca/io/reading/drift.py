@@ -19,28 +19,36 @@ def on_one_clock(run: Run) -> tuple[Run, list[str]]:
     The clock is the stimulus's where that is as long as the markers say, and else the median one.
     """
     timed = {
-        subject: span
+        subject: span.apart
         for subject, span in run.recordings.items()
-        if span.ended and not Placement(span).broken
+        if span.apart and not Placement(span).broken
     }
     if not timed:
         return run, []
-    durations = [span.duration for span in timed.values()]
-    middle = median(durations)
-    aim = min(durations, key=lambda duration: abs(duration - middle))
-    if run.stimulus and abs(aim / run.stimulus.duration - 1) <= _USUAL_DRIFT:
-        aim = run.stimulus.duration
+    middle = median(timed.values())
+    aim = min(timed.values(), key=lambda apart: abs(apart - middle))
+    if run.stimulus:
+        # An offset is a delay of both markers, or else a wait after the first of them.
+        own = [run.recordings[subject] for subject in timed]
+        wait = median(0 if span.anchor is None else span.start - span.anchor for span in own)
+        heard = run.stimulus.duration
+        heard = min(heard, heard + wait, key=lambda seconds: abs(seconds - aim))
+        if abs(aim - heard) <= _USUAL_DRIFT * heard:
+            aim = heard
     spans, cautions = dict(run.recordings), []
-    for subject, span in timed.items():
-        if abs(span.duration - aim) * span.sfreq <= _ROUNDING_SAMPLES:
+    for subject, apart in timed.items():
+        span = spans[subject]
+        if abs(apart - aim) * span.sfreq <= _ROUNDING_SAMPLES:
             continue
-        drift = abs(span.duration / aim - 1)
+        drift = abs(apart / aim - 1)
         if drift <= _MOST_DRIFT:
-            spans[subject] = replace(span, scale=span.scale * span.duration / aim)
+            # A line-up's duration is in seconds of the stimulus.
+            stop = span.start + span.duration * apart / aim if span.limited else span.stop
+            spans[subject] = replace(span, scale=apart / aim, stop=stop)
         if drift > _USUAL_DRIFT:
             done = "It is stretched to fit" if drift <= _MOST_DRIFT else "It is not stretched"
             cautions.append(
-                f"{subject}: {run.name} lasts {span.duration:.6g} s up to its end marker, not "
+                f"{subject}: {run.name} lasts {apart:.6g} s up to its end marker, not "
                 f"{aim:.6g} s, which is more than clocks usually drift. {done}. If the stimulus "
                 "was paused or samples were lost, it is out of line from there on."
             )

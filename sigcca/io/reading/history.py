@@ -38,6 +38,7 @@ def history_of(
         + f" {'+' if row.offset > 0 else '−'} {abs(row.offset):g} s" * bool(row.offset)
         for row in rows
     )
+    ends = _few(f"“{row.end}”" for row in rows if row.end)
     references = tuple(
         Reference(s, own.reference, tuple(compress(own.read, (k in _MEG for k in own.kinds))))
         for s, own in sensors.items()
@@ -48,6 +49,7 @@ def history_of(
     mended = {s: chain(*own.interpolated.values()) for s, own in sensors.items()}
     sentences = (
         f"Runs were read at {rate:g} Hz from {_few(starts)}.",
+        ends and f"They ended at the marker {ends}, by which clock drift was measured.",
         options.channels and f"The channels were limited to {', '.join(options.channels)}.",
         options.features and f"The stimulus features were {', '.join(options.features)}.",
         montage and f"Electrode positions were those of {montage}.",
