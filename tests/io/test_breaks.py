@@ -149,7 +149,9 @@ def test_a_break_that_ends_the_run_for_all_is_told(tmp_path):
 
 
 def test_a_break_after_the_stimulus_costs_nothing(tmp_path):
-    data = load(joined(tmp_path), wave(times((0, 4)))[0], stimulus_sfreq=RATE)
+    data = load(
+        joined(tmp_path), wave(times((0, 4)))[0], stimulus_sfreq=RATE, onset="start of file"
+    )
     assert_holds(data.eeg[0][0], 0, 4)
     assert not data.cautions
 

@@ -15,7 +15,8 @@ def drifting(ppm, end=201):
     """From a marker at 1 s to one at `end`, on a clock that runs `ppm` fast."""
     pace = 1 + ppm * 1e-6
     (source,) = scan(raw_of(wave(times((0, 210)) / pace), NAMES, sfreq=RATE)).recordings
-    return Span(source, RATE, pace, end * pace, False, ended=True, anchor=pace)
+    apart = (end - 1) * pace
+    return Span(source, RATE, pace, end * pace, False, ended=True, anchor=pace, apart=apart)
 
 
 def placed(span):

@@ -1,8 +1,5 @@
 """Subjects and sessions from folders, and line-up tables as labs keep them."""
 
-import os
-from pathlib import Path
-
 import pytest
 
 from sigcca import InputError, load
@@ -60,10 +57,8 @@ def test_of_a_restarted_session_the_longest_is_used_and_the_other_named(tmp_path
     assert "10.30.00_raw.fif is not" in data.cautions[0]
 
 
-def test_the_muse_study():
-    folder = Path(os.environ.get("SIGCCA_DATA", "")) / "studies" / "muse"
-    if not folder.is_dir():
-        pytest.skip("SIGCCA_DATA does not hold studies/muse")
+def test_the_muse_study(shared):
+    folder = shared / "data" / "studies" / "muse"
     rows = guess_lineup(scan(folder, cache=False)).rows
     found = [(row.subject, row.run, row.onset) for row in rows if row.use]
     assert found == [(f"subjectA-{s}", r, "start of file") for s in (1, 2, 4) for r in "12"]

@@ -94,8 +94,8 @@ def test_a_stimulus_array_in_any_shape(shape):
 def test_nan_stays_in_its_own_trial():
     signal = noise()
     signal[2, 300] = np.nan
-    with pytest.warns(DataWarning, match="Subject 1 at 2.3"):
-        assert preprocess(load(raw_of(signal), sfreq=64), (1, 8), 32, 1).n_trials == 3
+    with pytest.warns(DataWarning, match="Subject 1 has no data in Run 1 at 2.3"):
+        assert preprocess(load(raw_of(signal), sfreq=64), (1, 8), 32, 1).n_trials == 4
 
 
 def test_interpolation_and_reference_agree_with_mne():

@@ -204,7 +204,7 @@ def _rows(
         )
     }
     cautions = [found.caution for found in repeats.values() if found.caution]
-    has = defaultdict(set)
+    has: dict[str, set[str]] = defaultdict(set)
     for own in marked:
         has[own.subject] |= labels & own.times.keys()
     usual = shared_labels(list(has.values()))

@@ -42,9 +42,9 @@ def match_repeats(
     """`group` should hold the same runs. Every repeat of a label in `alike` has one stimulus."""
     expected = {}
     for label in {label for own in group for label in own.times if label in onsets}:
-        counts = Counter(len(own.times[label]) for own in group if label in own.times)
-        usual = max(counts, key=lambda count: (counts[count], count))
-        expected[label] = max(counts) if 1 < max(counts) == n_stimuli else usual
+        often = Counter(len(own.times[label]) for own in group if label in own.times)
+        usual = max(often, key=lambda count: (often[count], count))
+        expected[label] = max(often) if 1 < max(often) == n_stimuli else usual
     complete = [own for own in group if _counts(own, onsets) == expected]
     # End markers tell most, unless some of them were lost too.
     patterns = [

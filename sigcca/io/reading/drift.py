@@ -3,7 +3,7 @@
 from dataclasses import replace
 from statistics import median
 
-from sigcca.io.lineup.runs import Run
+from sigcca.io.lineup.runs import Run, Span
 from sigcca.io.reading.timeline import Placement
 
 # As shares of the run. Quartz clocks differ by far less, so more than this is a pause or a loss.
@@ -42,9 +42,7 @@ def on_one_clock(run: Run) -> tuple[Run, list[str]]:
             continue
         drift = abs(apart / aim - 1)
         if drift <= _MOST_DRIFT:
-            # A line-up's duration is in seconds of the stimulus.
-            stop = span.start + span.duration * apart / aim if span.limited else span.stop
-            spans[subject] = replace(span, scale=apart / aim, stop=stop)
+            spans[subject] = _stretched(span, apart / aim)
         if drift > _USUAL_DRIFT:
             done = "It is stretched to fit" if drift <= _MOST_DRIFT else "It is not stretched"
             cautions.append(
@@ -53,3 +51,11 @@ def on_one_clock(run: Run) -> tuple[Run, list[str]]:
                 "was paused or samples were lost, it is out of line from there on."
             )
     return run._replace(recordings=spans), cautions
+
+
+def _stretched(span: Span, scale: float) -> Span:
+    """A line-up's offset and duration are in seconds of the stimulus."""
+    anchor = span.start if span.anchor is None else span.anchor
+    start = anchor + (span.start - anchor) * scale
+    stop = start + span.duration * scale if span.limited else span.stop
+    return replace(span, scale=scale, start=start, stop=stop)
