@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from sigcca.ui import shell, source, widgets
+from sigcca.ui import checking, shell, source, widgets
 from sigcca.ui.experiments import results, running, sidebar
 from sigcca.ui.visitor import visitor
 
@@ -13,6 +13,7 @@ with widgets.reporting():
     data = source.prepared(visitor().settings)
     request = sidebar.draw(data)
     shell.show_link()
+    checking.show_cautions((*checking.checked_on_page(data).cautions, *data.cautions))
     running.offer(data, request)
 
 running.show()

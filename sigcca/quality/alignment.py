@@ -318,9 +318,9 @@ class _Judge:
             return unsure("has runs too short, or a signal too slow, to show a shift")
         if search.period and search.period < search.response_length:
             return unsure("follows a rhythm too regular to show a shift")
-        curve, origin, against = search.curves[k], zero, "the other subjects"
+        curve, origin, against = search.curves[k], zero, "the group"
         if self.latency is not None and search.with_stimulus is not None:
-            against = "the other subjects and the stimulus"
+            against = "the group and the stimulus" if basis == "majority" else "the stimulus"
             if max(search.peak(curve).z, CLEAR) < search.with_stimulus[k].max() and (
                 k not in self.placed
             ):
@@ -344,7 +344,7 @@ class _Judge:
                 return unsure("is what the shifts are measured from, as no majority agrees")
             if search.with_stimulus is not None and self.latency is None:
                 return unsure(
-                    "lines up with the other subjects, but no response to the stimulus shows "
+                    "lines up with the group, but no response to the stimulus shows "
                     f"{self.within}",
                     2 * len(self.placed) > len(search.members),
                 )

@@ -240,7 +240,7 @@ def _misaligned(alignment: Alignment) -> Iterator[Finding]:
     for reason, answers in alike.items():
         names = tuple(answer.subject for answer in answers)
         shifts = tuple((answer.subject, answer.shift) for answer in answers if answer.shift)
-        advice = "No shift is applied for this." if shifts else "Check the line-up."
+        advice = "This has not been corrected." if shifts else "Check the line-up."
         message = f"{'Each of ' * (len(names) > 1)}{listed(names)} {reason}. {advice}"
         left_out = names if len(names) < len(alignment.answers) else ()
         yield Finding("misaligned", message, names, left_out, serious=True, shifts=shifts)

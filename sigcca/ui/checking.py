@@ -9,28 +9,37 @@ from sigcca.errors import InputError
 from sigcca.quality.check import Quality, check
 from sigcca.settings import Settings
 from sigcca.splits import full_split
-from sigcca.ui import caches
+from sigcca.ui import caches, source, waiting
 from sigcca.ui.text import plain
+from sigcca.ui.visitor import visitor
+
+_BYTES_CHECKED_A_SECOND = 60e6
 
 
 def checked(data: Dataset, settings: Settings, owner: str | None) -> Quality:
     """Checked once for all settings. Only a found shift is estimated again for another split."""
-    key = quality_key(data, settings, owner)
-
-    def work() -> Quality:
-        return caches.SMALL.get(key[:-1], lambda: check(data)).holding_out(data, key[-1])
-
-    return caches.SMALL.get(key, work)
+    key, test = (owner, "quality", data.digest), _test_trials(data, settings)
+    whole = caches.SMALL.get(key, lambda: check(data))
+    return caches.SMALL.get((*key, test), lambda: whole.holding_out(data, test))
 
 
-def quality_key(
-    data: Dataset, settings: Settings, owner: str | None
-) -> tuple[str | None, str, str, tuple[int, ...]]:
+def checked_on_page(data: Dataset) -> Quality:
+    settings = visitor().settings
+    owner = source.owner(settings)
+    return waiting.cached(
+        caches.SMALL,
+        (owner, "quality on a page", data.digest, _test_trials(data, settings)),
+        lambda: checked(data, settings, owner),
+        "Checking",
+        data.nbytes / _BYTES_CHECKED_A_SECOND,
+    )
+
+
+def _test_trials(data: Dataset, settings: Settings) -> tuple[int, ...]:
     try:
-        test = full_split(data, settings).test
+        return full_split(data, settings).test
     except InputError:
-        test = ()  # Nothing can be fitted, so nothing tests.
-    return owner, "quality", data.digest, test
+        return ()  # Nothing can be fitted, so nothing tests.
 
 
 def show_cautions(cautions: Sequence[str], key: str = "cautions") -> None:

@@ -10,12 +10,11 @@ from sigcca.plots.gallery import marked_simulated
 from sigcca.quality.alignment import CONFIRMED
 from sigcca.quality.check import Quality
 from sigcca.quality.findings import Finding, with_more_shifts
-from sigcca.ui import caches, source, waiting, widgets
-from sigcca.ui.checking import checked, quality_key
+from sigcca.ui import widgets
+from sigcca.ui.checking import checked_on_page
 from sigcca.ui.text import plain
 from sigcca.ui.visitor import visitor
 
-_BYTES_CHECKED_A_SECOND = 60e6
 _ALIGNMENT = (
     "A subject who lines up peaks at 0 s against the others, and a little after it against the "
     "stimulus. Drag over the figure to zoom in."
@@ -23,15 +22,7 @@ _ALIGNMENT = (
 
 
 def draw(data: Dataset) -> None:
-    settings = visitor().settings
-    owner = source.owner(settings)
-    quality = waiting.cached(
-        caches.SMALL,
-        (*quality_key(data, settings, owner), "shown"),
-        lambda: checked(data, settings, owner),
-        "Checking",
-        data.nbytes / _BYTES_CHECKED_A_SECOND,
-    )
+    quality = checked_on_page(data)
     with st.container(key="findings", gap="small"):
         for index, finding in enumerate(quality.findings):
             _finding(finding, f"finding {index}")
