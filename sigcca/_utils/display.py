@@ -9,6 +9,14 @@ def first_few(items: Sequence[str], attribute: str, most: int = 8) -> list[str]:
     return [*items[:most], *rest]
 
 
+def remarks(
+    cautions: Sequence[str], notes: Sequence[str], owner: str = ""
+) -> tuple[list[str], list[str]]:
+    """The first few cautions, and of the notes that are not cautions too."""
+    others = [note for note in notes if note not in cautions]
+    return first_few(cautions, f"{owner}cautions"), first_few(others, f"{owner}notes")
+
+
 def html_card(title: str, rows: Mapping[str, object]) -> str:
     """A titled table of names and values, in which users' text stays text."""
 

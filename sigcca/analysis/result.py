@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from sigcca._utils.display import first_few, html_card
+from sigcca._utils.display import html_card, remarks
 from sigcca.results import verdict
 from sigcca.results.record import ResultData
 
@@ -121,5 +121,6 @@ class Result(ResultData):
             for key, each in self.methods.items()
         }
         skipped = {f"{key} (skipped)": why for key, why in self.skipped.items()}
-        notes = "\n".join(first_few(self.about.notes, "about.notes"))
-        return {"Verdict": verdict.verdict(self), **found, **skipped, "Notes": notes}
+        cautions, notes = map("\n".join, remarks(self.about.cautions, self.about.notes, "about."))
+        headline = {"Verdict": verdict.verdict(self), "Cautions": cautions}
+        return {**headline, **found, **skipped, "Notes": notes}

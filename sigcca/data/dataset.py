@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sigcca._utils import checks
-from sigcca._utils.display import first_few, html_card
+from sigcca._utils.display import first_few, html_card, remarks
 from sigcca.data import arrays
 from sigcca.data.history import SELECT, Call, History
 from sigcca.data.segments import find_stimulus_ids
@@ -262,15 +262,18 @@ class Dataset:
         )
 
     def __repr__(self) -> str:
-        return "\n  ".join([f"<{self._summary}>", *first_few(self.notes, "notes")])
+        cautions, notes = remarks(self.cautions, self.notes)
+        return "\n  ".join([f"<{self._summary}>", *(f"Caution: {c}" for c in cautions), *notes])
 
     def _repr_html_(self) -> str:
         channels = list(dict.fromkeys(name for own in self.ch_names for name in own))
+        cautions, notes = remarks(self.cautions, self.notes)
         rows = {
+            "Cautions": "\n".join(cautions),
             "Subjects": ", ".join(first_few(self.subjects, "subjects")),
             "Trials": "; ".join(first_few(self.trial_names, "trial_names")),
             "Channels": ", ".join(first_few(channels, "ch_names")),
-            "Notes": "\n".join(first_few(self.notes, "notes")),
+            "Notes": "\n".join(notes),
         }
         return html_card(self._summary, rows)
 

@@ -119,3 +119,12 @@ def test_fit_prints_the_flag_that_mends_it_and_apply_names_the_shift(tmp_path):
     assert "Caution: sub-3 is shifted by" in run("apply", out, study)
     unshifted = json.loads(run("apply", out, study, "--shift", "sub-3=0", "--json"))
     assert unshifted["cautions"][0].startswith("sub-3 does not line up")
+
+
+def test_a_dataset_and_a_result_show_each_caution_once_however_many_notes_precede_it():
+    notes = (*(f"Cut {number}." for number in range(20)), "A <pause>.")
+    data = replace(group(*one_late()), notes=notes, cautions=notes[-1:])
+    result = sigcca.analyse(data, SETTINGS)
+    for shown in (data, replace(data, notes=notes[-1:]), result):
+        assert repr(shown).count("A <pause>.") == shown._repr_html_().count("A &lt;pause") == 1
+    assert "Cautions: <Cy> is 2.0" in repr(result)
