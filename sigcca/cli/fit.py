@@ -1,6 +1,7 @@
 """sigcca fit: one analysis."""
 
 import json
+import warnings
 from pathlib import Path
 from typing import Annotated
 
@@ -19,6 +20,7 @@ from sigcca.cli.settings_options import (
     changed,
     shift_flags,
 )
+from sigcca.errors import DataWarning
 from sigcca.export import write_all
 from sigcca.methods import METHODS
 from sigcca.results import tables
@@ -45,7 +47,9 @@ def fit(
     ] = False,
 ) -> None:
     """Fit the methods on one split, and test them on its held-out trials."""
-    with showing_progress():
+    with showing_progress(), warnings.catch_warnings():
+        if not as_json:  # What `analyse` warns this module of is printed among the cautions.
+            warnings.filterwarnings("ignore", category=DataWarning, module=__name__)
         data, settings = load_inputs(inputs, catalogue, files, options)
         result = analyse(
             data, changed(settings, split), with_paper_line=paper_line, with_decoding=decoding

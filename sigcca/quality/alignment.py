@@ -344,8 +344,7 @@ class _Judge:
                 return unsure("is what the shifts are measured from, as no majority agrees")
             if search.with_stimulus is not None and self.latency is None:
                 return unsure(
-                    "lines up with the group, but no response to the stimulus shows "
-                    f"{self.within}",
+                    f"lines up with the group, but no response to the stimulus shows {self.within}",
                     2 * len(self.placed) > len(search.members),
                 )
             return Answer(name, CONFIRMED, f"lines up with {against}")

@@ -59,7 +59,7 @@ def draw(data: Dataset) -> None:
 
 def _finding(finding: Finding, key: str) -> None:
     change = visitor().change
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
         icon = ":orange[:material/warning:]" if finding.problem else ":gray[:material/info:]"
         st.markdown(f"{icon} {plain(finding.message)}", width="stretch")
         if finding.shifts:
