@@ -9,7 +9,7 @@ from sigcca.ui.visitor import visitor
 shell.enter()
 who = visitor()
 notices = st.container()
-data, long_fit = None, False
+data, under_way = None, False
 
 # Whatever goes wrong here, the last good result is still drawn below.
 with notices, widgets.reporting():
@@ -18,7 +18,7 @@ with notices, widgets.reporting():
     else:
         data = source.prepared(who.settings)
         pressed = sidebar.draw(data)
-        long_fit = fitting.bring_up_to_date(data, pressed)
+        under_way = fitting.bring_up_to_date(data, pressed)
 
 if result := who.opened or who.shown:
     analysed = fitting.data_of(result, data)
@@ -28,8 +28,8 @@ if result := who.opened or who.shown:
     headline.draw(result)
     shell.show_link(view=views.draw(result, analysed))
 
-if long_fit:
+if under_way:
     with notices, widgets.reporting():
-        fitting.finish_long_fit(notices)
+        fitting.await_more(notices)
 elif data is not None:
     fitting.prepare_later_components(data)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, fields, replace
 from functools import partial
-from typing import Any
+from typing import Any, Final, Literal
 
 from sigcca._utils import checks
 from sigcca.errors import InputError
@@ -12,6 +12,7 @@ from sigcca.methods import METHODS
 SHRINKAGES = ("joint", "per-view", "none")
 MOST_PERMUTATIONS = 1_000_000
 LARGEST_RHO = 1e9
+ALL_FOLDS: Final = "all"
 CLEANING = ("shifts", "interpolate_bads", "regress_eog", "outlier_threshold")
 USUAL_OUTLIER_THRESHOLD = 4.0
 LOWEST_OUTLIER_THRESHOLD = 2.0
@@ -68,8 +69,10 @@ class Settings:
     test_share, validation_share : float
         The shares of the stimulus segments that test and that validate, above 0 and up to 0.8.
         Repeats of a segment stay together.
-    fold : int
-        Which block of segments tests, from 0. The next block validates.
+    fold : int or "all"
+        Which block of segments tests, from 0. The next block validates. "all" fits every fold, so
+        that each trial is tested once; where `test_share` does not divide 1, it takes the next
+        smaller share that does.
     n_permutations : int
         The number of draws from the null distribution.
     seed : int
@@ -122,7 +125,7 @@ class Settings:
     training_duration: float | None = None
     test_share: float = 0.2
     validation_share: float = 0.2
-    fold: int = 0
+    fold: int | Literal["all"] = 0
     n_permutations: int = 10_000
     seed: int = 0
 
@@ -136,6 +139,11 @@ class Settings:
         for item in fields(self):
             checked = _CHECKS[item.name](item.name, getattr(self, item.name))
             object.__setattr__(self, item.name, checked)
+
+    @property
+    def first_fold(self) -> int:
+        """The number of the only fold, or 0 for "all"."""
+        return 0 if self.fold == ALL_FOLDS else self.fold
 
     def replace(self, **changes: Any) -> "Settings":
         """Make a copy with some fields changed.
@@ -238,6 +246,12 @@ def _shifts(name: str, value: Any) -> tuple[tuple[str, float], ...]:
     return tuple(pair for pair in shifts.items() if pair[1])
 
 
+def _fold(name: str, value: Any) -> int | str:
+    if isinstance(value, str) and value != ALL_FOLDS:
+        raise InputError(f'{name} must be a whole number or "all", not {value!r}.')
+    return value if isinstance(value, str) else checks.whole(name, value)
+
+
 _positive = partial(checks.number, low=0, above=True)
 _count = partial(checks.whole, low=1)
 _share = partial(checks.number, low=0, high=0.8, above=True)
@@ -264,7 +278,7 @@ _CHECKS: dict[str, _Check] = {
     "training_duration": _optional(_positive),
     "test_share": _share,
     "validation_share": _share,
-    "fold": checks.whole,
+    "fold": _fold,
     "n_permutations": partial(checks.whole, low=1, high=MOST_PERMUTATIONS),
     "seed": checks.whole,
     "shifts": _shifts,

@@ -4,6 +4,7 @@ An analysis takes a fixed split. The paper's line and the experiments draw their
 from the seed and its own place alone.
 """
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,7 +14,7 @@ import numpy as np
 from sigcca.data.dataset import Dataset
 from sigcca.data.segments import renumber
 from sigcca.errors import InputError
-from sigcca.settings import Settings
+from sigcca.settings import ALL_FOLDS, Settings
 
 _RANDOM_FOLDS = 5
 _VALIDATION_SHARE = 0.2
@@ -36,6 +37,35 @@ class Split:
 
 def n_folds(data: Dataset, test_share: float) -> int:
     return max(1, min(len(set(data.stimulus_ids)), int(1 / test_share + 1e-9)))
+
+
+def fold_settings(data: Dataset, settings: Settings) -> list[Settings]:
+    """The single folds that the settings ask for. Those of "all" test every trial exactly once."""
+    if settings.fold != ALL_FOLDS:
+        return [settings]
+    count = max(2, min(len(set(data.stimulus_ids)), math.ceil(1 / settings.test_share - 1e-9)))
+    folds = [settings.replace(fold=fold, test_share=1 / count) for fold in range(count)]
+    if (wanted := settings.training_duration) is None:
+        return folds
+    most = [data.select(trials=full_split(data, fold).train).duration for fold in folds]
+    # A fold with fewer trials to train on takes them all, unless every fold has too few.
+    return [
+        fold.replace(training_duration=None) if own < min(wanted, max(most)) else fold
+        for fold, own in zip(folds, most, strict=True)
+    ]
+
+
+def widening(splits: Sequence[Split]) -> float:
+    """How much more the mean over these folds varies by chance than if they were independent.
+
+    A fold's ISC is, to first order, a sum over pairs of a training and a test trial. A pair
+    that occurs in both roles counts twice, which doubles its part of the variance.
+    """
+    size = 1 + max(max(*split.train, *split.test) for split in splits)
+    trains = np.zeros((size, size), bool)
+    for split in splits:
+        trains[np.ix_(np.array(split.train), np.array(split.test))] = True
+    return math.sqrt(1 + np.sum(trains & trains.T) / trains.sum())
 
 
 def fixed_split(data: Dataset, settings: Settings) -> Split:
@@ -67,14 +97,14 @@ def full_split(data: Dataset, settings: Settings) -> Split:
             f"Training, validation and test each need a stimulus segment of their own, and the "
             f"{data.n_trials} trial(s) hold only {count}. Use shorter trials or more recordings."
         )
-    folds = n_folds(data, settings.test_share)
-    if settings.fold >= folds:
+    folds, fold = n_folds(data, settings.test_share), settings.first_fold
+    if fold >= folds:
         raise InputError(
-            f"There are {folds} folds, and fold {settings.fold + 1} (`fold={settings.fold}`) is "
+            f"There are {folds} folds, and fold {fold + 1} (`fold={fold}`) is "
             "not among them. Choose an earlier fold."
         )
     width = max(1.0, count * settings.test_share)
-    first, middle = (int(fold * width + 0.5) for fold in (settings.fold, settings.fold + 1))
+    first, middle = (int(k * width + 0.5) for k in (fold, fold + 1))
     last = middle + max(1, round(count * settings.validation_share))
     if last - first >= count:
         raise InputError(
@@ -82,7 +112,7 @@ def full_split(data: Dataset, settings: Settings) -> Split:
             "Lower their shares."
         )
     place = (segments - first) % count
-    rest = np.random.default_rng([settings.seed, settings.fold]).permutation(
+    rest = np.random.default_rng([settings.seed, fold]).permutation(
         np.flatnonzero(place >= last - first)
     )
     return Split(

@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from sigcca._utils.progress import checkpoint
+from sigcca._utils.progress import checkpoint, part_of
 from sigcca._utils.threads import one_blas_thread
 from sigcca.analysis.cautions import warn_of, with_cautions
 from sigcca.analysis.fitting import fit_methods, rho_for, runnable, split_trials
+from sigcca.analysis.folds import joined
 from sigcca.analysis.paper_line import paper_line
 from sigcca.analysis.result import Result
 from sigcca.analysis.rho_path import RhoPath, rho_paths
@@ -21,10 +22,11 @@ from sigcca.preprocessing.selection import select_and_preprocess
 from sigcca.quality.check import check
 from sigcca.results.record import RAW_CHANNELS, DataInfo, MethodResult
 from sigcca.settings import Settings
-from sigcca.splits import Split
+from sigcca.splits import Split, fold_settings
 from sigcca.stats.correlation import isc
 from sigcca.stats.decoding import Decoder, Decoding
-from sigcca.stats.significance import permutation_test
+from sigcca.stats.exchange import TrialPlaces
+from sigcca.stats.significance import significance_of
 
 
 def analyse(
@@ -65,19 +67,26 @@ def analyse(
     True
     """
     settings = naming(require_dataset("data", data), settings or Settings())
-    prepared = select_and_preprocess(data, settings)
+    trials = select_and_preprocess(data, settings)
+    folds = []
+    for index, fold in enumerate(planned := fold_settings(trials, settings)):
+        with part_of(index, len(planned), "fold"):
+            folds.append(analyse_fold(trials, fold, with_decoding))
+    result = joined(folds, trials.subjects, settings)
 
-    trials, split = split_trials(prepared, settings)
+    quality = check(trials).holding_out(trials, folds[0].split.test)
+    result = with_cautions(result, trials, quality)
+    warn_of(quality)
+    return replace(result, paper_line=paper_line(trials, settings)) if with_paper_line else result
+
+
+def analyse_fold(trials: Dataset, settings: Settings, with_decoding: bool = False) -> Result:
+    """Split the trials, fit each method, and test it on those held out."""
+    trials, split = split_trials(trials, settings)
     train, validation, test = split.of(trials)
     searches = fit_methods(train, validation, settings)
     tested = {key: evaluate(key, path, settings) for key, path in rho_paths(searches, test).items()}
     result = result_of(trials, split, settings, searches, tested)
-
-    quality = check(prepared).holding_out(prepared, split.test)
-    result = with_cautions(result, prepared, quality)
-    warn_of(quality)
-    if with_paper_line:
-        result = replace(result, paper_line=paper_line(trials, settings))
     if with_decoding and trials.stimulus is not None:
         result = replace(result, decoding=decode(trials, result))
     return result
@@ -96,8 +105,8 @@ def evaluate(key: str, path: RhoPath, settings: Settings) -> MethodResult:
         outputs=outputs,
         shared=model.shared_signal_of(outputs, test).astype(np.float32),
         trial_isc=isc(outputs),
-        significance=permutation_test(
-            outputs, settings.n_permutations, settings.seed, test.stimulus_ids
+        significance=significance_of(
+            outputs, TrialPlaces.of(test), settings.n_permutations, settings.seed
         ),
         curve=path.curve if METHODS[key].uses_stimulus else None,
     )

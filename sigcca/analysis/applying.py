@@ -12,7 +12,8 @@ from sigcca.preprocessing.selection import select_and_preprocess, without_subjec
 from sigcca.quality.check import check
 from sigcca.results.record import earlier_bands
 from sigcca.stats.correlation import isc
-from sigcca.stats.significance import Significance, permutation_test
+from sigcca.stats.exchange import TrialPlaces
+from sigcca.stats.significance import Significance, significance_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +85,7 @@ def apply_filters(result: Result, data: Dataset) -> dict[str, Applied]:
     cautions, applied = _cautions(result, data), {}
     for key, found in result.methods.items():
         z = found.model.transform(data)
-        test = permutation_test(z, settings.n_permutations, settings.seed, data.stimulus_ids)
+        test = significance_of(z, TrialPlaces.of(data), settings.n_permutations, settings.seed)
         applied[key] = Applied(z, isc(z), test, cautions)
     return applied
 

@@ -1,4 +1,4 @@
-"""The paper's significance level: what a single trial's ISC reaches by chance."""
+"""The paper's significance level: the 95th percentile of a single trial's null ISC."""
 
 import numpy as np
 

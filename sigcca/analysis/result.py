@@ -29,7 +29,10 @@ class Result(ResultData):
     about : DataInfo
         The prepared data's `name`, `subjects`, `trial_names`, `sfreq` in Hz and `notes`.
     split : Split
-        The positions of the trials that `train`, serve for `validation` and `test`.
+        The positions of the trials that `train`, serve for `validation` and `test`, in any fold.
+    folds : tuple of Split
+        With `fold="all"`, each fold's own; otherwise empty. Each method's `folds` then holds their
+        `rho`, `pooling`, `ridge` and `isc`, and its `model` is the mean of their matched models.
     stimulus : ndarray, shape (test trials, features, samples), or None
         The prepared stimulus.
     paper_line : float or None
@@ -53,6 +56,20 @@ class Result(ResultData):
         from sigcca.plots import gallery
 
         return {name: exhibit.caption for name, exhibit in gallery.exhibits(self).items()}
+
+    def summary(self) -> dict[str, Any]:
+        """Give the main numbers as plain values, which JSON can hold.
+
+        Returns
+        -------
+        dict
+            What `sigcca fit --json` prints: the data's description, the settings, the split, each
+            method's choices, held-out ISC and significance, and the `headline`, whose p-value is
+            corrected for all methods and components.
+        """
+        found, component, p_value = verdict.finding(self)
+        named = {"method": found.key, "component": component + 1, "p_value": p_value}
+        return super().summary() | {"headline": named | {"text": verdict.verdict(self)}}
 
     def plot(self, name: str, **choices: Any) -> "go.Figure":
         """Draw one of the dashboard's figures.
@@ -93,8 +110,9 @@ class Result(ResultData):
         -------
         pandas.DataFrame
             One row for each point. `series` names its curve, bar, map or threshold, and `sd` is an
-            error bar: the standard deviation over test trials. `time` is in seconds. Components
-            are numbered from 1, as in the figure. A level line has no place along the axis (NaN).
+            error bar: the standard deviation over folds, or over a single fold's test trials.
+            `time` is in seconds. Components are numbered from 1, as in the figure. A level line has
+            no place along the axis (NaN).
         """
         from sigcca.plots import gallery, numbers
 

@@ -17,7 +17,7 @@ from sigcca.cli.output import console, say, say_cautions, show_table, showing_pr
 from sigcca.cli.settings_options import CatalogueOptions, FitOptions, number
 from sigcca.data.dataset import Dataset
 from sigcca.errors import InputError
-from sigcca.experiments.folder import Folder, usual_path
+from sigcca.experiments.folder import Folder, plan_to_run, usual_path
 from sigcca.experiments.plan import KINDS, PRESETS, expected_seconds, make_plan
 from sigcca.experiments.runner import run
 from sigcca.export.disk import write_files
@@ -25,6 +25,7 @@ from sigcca.preprocessing.selection import select_and_preprocess
 from sigcca.quality.check import check
 
 if TYPE_CHECKING:
+    from sigcca.experiments.plan import Plan
     from sigcca.experiments.summary import Summary
 
 _SECONDS_BETWEEN_LOG_LINES = 15
@@ -70,12 +71,14 @@ def experiment(
             methods=["gcca", "sigcca", *settings.methods * bool(options.methods)]
         )
 
+    def path_of(plan: "Plan") -> Path:
+        return (out / plan.kind if both else out) if out else usual_path(plan)
+
     plans = [
-        make_plan(k, data, settings, preset, given, draws) for k in (KINDS if both else [kind])
+        plan_to_run(make_plan(each, data, settings, preset, given, draws), data, path_of)
+        for each in (KINDS if both else [kind])
     ]
-    folders = [
-        Folder.begin((out / p.kind if both else out) if out else usual_path(p), p) for p in plans
-    ]
+    folders = [Folder.begin(path_of(plan), plan) for plan in plans]
     seconds = sum(expected_seconds(f.plan, data, f.remaining()) for f in folders)
     say(f"Expected: about {duration_text(seconds)} on two cores.", stderr=True)
     summaries = [_run(data, folder, workers, scheduler) for folder in folders]

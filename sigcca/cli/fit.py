@@ -46,7 +46,7 @@ def fit(
         bool, typer.Option("--paper-line", help="Also compute the paper's single-trial line.")
     ] = False,
 ) -> None:
-    """Fit the methods on one split, and test them on its held-out trials."""
+    """Fit the methods, and test them on one held-out fold, or with --fold all on every one."""
     with showing_progress(), warnings.catch_warnings():
         if not as_json:  # What `analyse` warns this module of is printed among the cautions.
             warnings.filterwarnings("ignore", category=DataWarning, module=__name__)
@@ -58,6 +58,9 @@ def fit(
         typer.echo(json.dumps(result.summary(), indent=1))
     else:
         _in_words(result)
+    if split.fold is None:
+        tested = f"{len(result.split.test)} of {len(result.about.trial_names)}"
+        say(f"This fold tests {tested} trials. --fold all tests each once.", stderr=as_json)
     if out is not None:
         write_all(result, out)
         say(f"Written to {out}", stderr=True)
@@ -87,10 +90,14 @@ def _in_words(result: Result) -> None:
             rows, columns=["Method", "Component", "Held-out ISC", "5% threshold", "p-value"]
         )
     )
+    if len(result.methods) > 1:
+        say("Each p-value in the table is for its method alone.")
     if result.decoding:
         show_table(tables.decoding_table(result).round(4))
     for key, found in result.methods.items():
-        say(f"{found.method.label}: {choice_text(result, key)}.")
+        each = ", ".join(f"{fold.isc[0]:z.3f}" for fold in found.folds)
+        folds = f" Component 1 by fold: {each}." * bool(each)
+        say(f"{found.method.label}: {choice_text(result, key)}.{folds}")
     for key, reason in result.skipped.items():
         say(f"{METHODS[key].label} is off. {reason}")
     if result.paper_line is not None:

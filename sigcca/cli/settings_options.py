@@ -10,7 +10,7 @@ import typer
 
 from sigcca.errors import InputError
 from sigcca.methods import METHODS
-from sigcca.settings import Settings
+from sigcca.settings import ALL_FOLDS, Settings
 
 _MOST_NUMBERS = 1000
 
@@ -93,12 +93,16 @@ class SplitOptions:
     validation_share: Annotated[
         float | None, _option(_SPLIT, "Of the segments; by default 0.2.")
     ] = None
-    fold: Annotated[int | None, _option(_SPLIT, "The fold to test on, counted from 1.")] = None
+    fold: Annotated[
+        str | None, _option(_SPLIT, "The fold to test on, from 1; all tests every trial once.")
+    ] = None
 
     def changes(self) -> dict[str, Any]:
-        if self.fold is not None and self.fold < 1:
-            raise InputError(f"--fold counts from 1, so it cannot be {self.fold}.")
-        changes = _given({**vars(self), "minutes": None, "fold": self.fold and self.fold - 1})
+        changes = _given({**vars(self), "minutes": None})
+        if self.fold is not None and self.fold != ALL_FOLDS:
+            if not re.fullmatch(r"\+?0*[1-9][0-9]{0,5}", self.fold.strip()):
+                raise InputError(f"--fold counts from 1, or is all, so it cannot be {self.fold}.")
+            changes["fold"] = int(self.fold) - 1
         if self.minutes is not None:
             seconds = None if self.minutes == "all" else 60 * number("--minutes", self.minutes)
             changes["training_duration"] = seconds

@@ -261,6 +261,11 @@ class Dataset:
             history=self.history.then(SELECT, **chosen) if chosen else self.history,
         )
 
+    @property
+    def _places(self) -> tuple[tuple[str, int], ...]:
+        """`_origins`, where a trial that was never cut is a run of its own."""
+        return self._origins or tuple((name, 0) for name in self.trial_names)
+
     def __repr__(self) -> str:
         cautions, notes = remarks(self.cautions, self.notes)
         return "\n  ".join([f"<{self._summary}>", *(f"Caution: {c}" for c in cautions), *notes])

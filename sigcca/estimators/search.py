@@ -1,6 +1,7 @@
 """Choosing ρ, pooling and ridge by the first component's ISC on validation trials."""
 
 import copy
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -158,7 +159,7 @@ class Search:
         return np.array([np.nan if each.rough else each.score for each in winners])
 
     def _at(self, rho: float) -> list[Candidate]:
-        known = [c for c in self._candidates if np.isclose(c.first.rho, rho, rtol=1e-9, atol=0)]
+        known = [c for c in self._candidates if math.isclose(c.first.rho, rho)]
         return known or self._at_stops.get(rho) or self._candidates_at([rho])[1]
 
     def _candidates_at(self, rhos: Sequence[float]) -> tuple[Paths, list[Candidate]]:

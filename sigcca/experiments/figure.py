@@ -10,8 +10,8 @@ from sigcca.plots.gallery import marked_simulated
 from sigcca.plots.view import MEAN_THRESHOLD, PAPER_LINE, area, line, method_line
 
 CAPTION = (
-    "Mean ± standard deviation over all test trials of all splits. The paper's line is what a "
-    "single trial reaches by chance; the dotted one is the threshold of one split's mean."
+    "Mean ± standard deviation over all test trials of all splits. The paper's line is the 5% "
+    "threshold of a single trial; the dotted one is that of one split's mean."
 )
 _LEVELS = {"paper_line": (PAPER_LINE, "dash"), "threshold": (MEAN_THRESHOLD, "dot")}
 

@@ -4,13 +4,15 @@ import csv
 import hashlib
 import io
 import json
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sigcca._utils.files import write_whole
 from sigcca._utils.versions import versions
+from sigcca.data.dataset import Dataset
 from sigcca.errors import InputError
-from sigcca.experiments.plan import LINE, Plan, Task
+from sigcca.experiments.plan import LINE, Plan, Task, as_in_older_folders
 from sigcca.experiments.tasks import Row
 
 if TYPE_CHECKING:
@@ -125,6 +127,14 @@ def usual_path(plan: Plan) -> Path:
     return Path(
         "sigcca-results", f"{plan.settings.dataset or 'own'}-{plan.kind}-{_plan_digest(plan)}"
     )
+
+
+def plan_to_run(plan: Plan, data: Dataset, path_of: Callable[[Plan], Path]) -> Plan:
+    """`plan`, unless it was begun with the older amounts of its preset, which then resume."""
+    older = as_in_older_folders(plan, data)
+    if older.levels == plan.levels or not (path_of(older) / MANIFEST).exists():
+        return plan
+    return plan if _differences(Folder.open(path_of(older)).plan, older) else older
 
 
 def _file_name(task: Task, table: str) -> str:

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from sigcca.stats.significance import LEVEL
+
 CAVEAT = (
     "Draws from one dataset share its subjects and trials, so they are not independent: the "
     "interval and p-value speak of this dataset, and overstate the evidence about others."
@@ -28,6 +30,7 @@ class Contrast:
 
 def contrast(splits: pd.DataFrame, method: str, baseline: str) -> Contrast:
     """From one row per split and method, with its `level` and mean `isc`."""
+    from scipy.special import stdtr, stdtrit
     from statsmodels.regression.mixed_linear_model import MixedLM
 
     rows = splits[splits["method"].isin([method, baseline])]
@@ -44,11 +47,15 @@ def contrast(splits: pd.DataFrame, method: str, baseline: str) -> Contrast:
     try:
         with warnings.catch_warnings(action="ignore"):
             fitted = model.fit(method=["lbfgs", "powell"])
-            low, high = fitted.conf_int()[1] * scale
-            p_value = float(fitted.pvalues[1])
+            difference, error = fitted.fe_params[1] * scale, fitted.bse_fe[1] * scale
     except (np.linalg.LinAlgError, ValueError):
         fitted = None
-    if fitted is None or not fitted.converged or not np.isfinite(p_value):
+    if fitted is None or not fitted.converged or not 0 < error < np.inf:
         problem = "The mixed model did not converge, so this is the plain mean difference."
         return Contrast(method, baseline, plain, problem=problem)
-    return Contrast(method, baseline, float(fitted.fe_params[1] * scale), low, high, p_value)
+    # The difference varies by amount, and there are too few of those for the Wald test.
+    freedom = len(means) - 1
+    margin = stdtrit(freedom, 1 - LEVEL / 2) * error
+    p_value = float(2 * stdtr(freedom, -abs(difference) / error))
+    low, high = float(difference - margin), float(difference + margin)
+    return Contrast(method, baseline, float(difference), low, high, p_value)

@@ -21,7 +21,8 @@ PRESETS = ("quick", "paper")
 MOST_DRAWS = 1000
 
 _MOST_TASKS = 100_000
-_PAPER_MINUTES = (*range(1, 11), 12, 15, 20, 25, 30, 35, 40, 45)
+_PAPER_MINUTES = (*range(1, 11), *range(12, 21, 2), *range(25, 46, 5))
+_MINUTES_OF_OLDER_FOLDERS = (*range(1, 11), 12, *range(15, 46, 5))
 _PAPER_DRAWS = {"training": 50, "group": 25}
 _QUICK_LEVELS = 5
 _QUICK_SECONDS = 50
@@ -166,6 +167,13 @@ def make_plan(
     return plan
 
 
+def as_in_older_folders(plan: Plan, data: Dataset) -> Plan:
+    """With the amounts that the paper's preset has there. Any other plan stays as it is."""
+    if plan.levels != _levels(plan.kind, data, None, False):
+        return plan
+    return replace(plan, levels=_levels(plan.kind, data, None, False, _MINUTES_OF_OLDER_FOLDERS))
+
+
 def expected_seconds(plan: Plan, data: Dataset, tasks: Sequence[Task]) -> float:
     """For these tasks one after another."""
     channels = round(np.mean([len(names) for names in data.ch_names]))
@@ -188,12 +196,16 @@ def expected_seconds(plan: Plan, data: Dataset, tasks: Sequence[Task]) -> float:
 
 
 def _levels(
-    kind: str, data: Dataset, amounts: Sequence[float] | None, quick: bool
+    kind: str,
+    data: Dataset,
+    amounts: Sequence[float] | None,
+    quick: bool,
+    paper_minutes: Sequence[int] = _PAPER_MINUTES,
 ) -> tuple[int, ...]:
     most_trials, trial_minutes = most_training_trials(data), data.trial_lengths[0] / data.sfreq / 60
     low, high = (2, data.n_subjects) if kind == "group" else (1, most_trials)
     if amounts is None:
-        paper = [round(minutes / trial_minutes) for minutes in _PAPER_MINUTES]
+        paper = [round(minutes / trial_minutes) for minutes in paper_minutes]
         levels = [level for level in paper if low <= level <= high]
         if quick or len(set(levels)) < 3:
             start = max(low, high // 30)

@@ -15,7 +15,7 @@ from sigcca.stats.correlation import weighted_mean, weighted_spread
 from sigcca.stats.significance import LEVEL
 
 SIGNIFICANT_FROM = (
-    "By the paper's line, the mean ISC must pass what a single trial reaches by chance; set this "
+    "By the paper's line, the mean ISC must pass the 5% threshold of a single trial; set this "
     "one beside the paper's figures. By the p-value of the mean, the median split must have "
     "p < 0.05. Either must also hold at every larger amount."
 )

@@ -13,7 +13,8 @@ from sigcca.preprocessing.missing import has_gaps, has_pairs, with_enough_of
 from sigcca.solver.reuse import Reuse
 from sigcca.splits import random_fold_split, random_group, random_split
 from sigcca.stats.correlation import isc, trial_weights
-from sigcca.stats.significance import permutation_test
+from sigcca.stats.exchange import TrialPlaces
+from sigcca.stats.significance import significance_of
 
 Row = dict[str, Any]
 
@@ -59,10 +60,11 @@ def run_task(data: Dataset, plan: Plan, task: Task, reuse: Reuse) -> list[Row]:
     train, validation, test = parts
     searches, every = fit_methods(train, validation, settings, reuse), []
     held_out = next(iter(searches.values())).held_out(test)
+    places = TrialPlaces.of(test, train)
     for key, search in searches.items():
         model = search.model(rho_for(key, settings, data), settings.n_components)
         z = held_out.outputs(model)
-        tested = permutation_test(z, settings.n_permutations, settings.seed, test.stimulus_ids)
+        tested = significance_of(z, places, settings.n_permutations, settings.seed)
         chosen = (model.rho, model.pooling, model.ridge, model.converged)
         values = (*chosen, tested.p_value[0].item(), tested.threshold[0].item(), tested.method)
         every += rows(key, dict(zip(_FOUND, values, strict=True)), isc(z)[:, 0], trial_weights(z))

@@ -42,7 +42,7 @@ def citations(result: Result) -> list[str]:
 
 
 def _data(result: Result) -> list[str]:
-    about, settings, split = result.about, result.settings, result.split
+    about, settings = result.about, result.settings
     counts = sorted({len(names) for names in lead(result).model.layout.ch_names})
     channels = f"{counts[0]}" if len(counts) == 1 else f"{counts[0]} to {counts[-1]}"
     signals = "The EEG was" if result.stimulus is None else "The EEG and the stimulus were"
@@ -59,22 +59,44 @@ def _data(result: Result) -> list[str]:
         f"trials of {about.trial_duration:.4g} s, each normalised to zero channel means and unit "
         "Frobenius norm.",
         *cleaning_sentences(settings, about.subjects),
-        f"The trials were split by whole stimulus segments (fold {settings.fold + 1}, seed "
-        f"{settings.seed}): {len(split.train)} trained ({result.training_duration / 60:.3g} min), "
-        f"{len(split.validation)} validated and {len(split.test)} tested.",
+        *(note for note in about.notes if "left out" in note.lower()),
+        *_splitting(result),
+    ]
+
+
+def _splitting(result: Result) -> list[str]:
+    settings, split, about = result.settings, result.split, result.about
+    distinct = f"The trials held {len(set(about.stimulus_ids))} distinct stimulus segments"
+    minutes = f"{result.training_duration / 60:.3g} min"
+    if not result.folds:
+        tested = len({about.stimulus_ids[trial] for trial in split.test})
+        return [
+            f"{distinct}, and were split by whole segments (fold {settings.first_fold + 1}, seed "
+            f"{settings.seed}): {len(split.train)} trained ({minutes}), {len(split.validation)} "
+            f"validated and {len(split.test)} tested ({tested} segment{'s' * (tested > 1)})."
+        ]
+    return [
+        f"{distinct}, and were split by whole segments into {len(result.folds)} folds (seed "
+        f"{settings.seed}), which tested {len(split.test)} trials once each. A fold trained on "
+        f"{minutes} on average, and validated on other segments.",
+        "Patterns and saved filters are the mean over folds, after matching their components' "
+        "order and sign.",
     ]
 
 
 def _fit(result: Result) -> list[str]:
     settings, models = result.settings, [found.model for found in result.methods.values()]
-    lags = f"EEG lags from {_span(models[0].lag_times)}"
+    lags = "no EEG lags"
+    if list(models[0].lags) != [0]:
+        lags = f"EEG lags from {span_text(models[0].lag_times)}"
     if informed := [model for model in models if model.stimulus_lags]:
-        lags += f" and stimulus lags from {_span(informed[0].stimulus_lag_times)}"
+        lags += f" and stimulus lags from {span_text(informed[0].stimulus_lag_times)}"
     fitted = "; ".join(
         f"{found.method.label}, {choice_text(result, key)}" for key, found in result.methods.items()
     )
+    count, ids = settings.n_components, result.about.stimulus_ids
     sentences = [
-        f"Filters for {settings.n_components} component(s) were fitted with {lags} (Geirnaert et "
+        f"Filters for {count} component{'s' * (count > 1)} were fitted with {lags} (Geirnaert et "
         f"al., 2023): {fitted}."
     ]
     methods = [found.method for found in result.methods.values()]
@@ -89,8 +111,9 @@ def _fit(result: Result) -> list[str]:
             "subjects' whitened filters toward their mean."
         )
         if settings.pooling is None:
+            repeats = "held the shared signal equal in repeats, " * (len(set(ids)) < len(ids))
             sentences.append(
-                "It also weighted noisy moments down, held the shared signal equal in repeats, "
+                f"It also weighted noisy moments down, {repeats}"
                 "validated how far to smooth the filters, and averaged the settings within one "
                 "standard error of the best on validation."
             )
@@ -110,8 +133,14 @@ def _test(result: Result) -> list[str]:
     sentences = [
         "The inter-subject correlation (ISC) is the mean pairwise Pearson correlation on the test "
         f"trials; its mean was tested against {result.settings.n_permutations:,} {null}, drawn "
-        f"independently for each subject{corrected}."
+        f"independently for each subject{corrected}.",
+        *lead(result).significance.precautions,
     ]
+    if len(result.methods) > 1:
+        sentences.append(
+            "Whether there was a shared response was decided by the largest statistic over all "
+            f"{len(result.methods)} methods."
+        )
     if share := np.isnan(lead(result).outputs).mean():
         sentences.append(
             f"{share:.1%} of the subjects' test samples were missing. Gaps were bridged for "
@@ -127,5 +156,5 @@ def _test(result: Result) -> list[str]:
     return sentences
 
 
-def _span(times: np.ndarray) -> str:
+def span_text(times: np.ndarray) -> str:
     return f"{1000 * times[0]:.0f} to {1000 * times[-1]:.0f} ms"

@@ -7,7 +7,7 @@ from typing import Any
 
 from sigcca import datasets
 from sigcca.errors import InputError
-from sigcca.settings import Settings
+from sigcca.settings import ALL_FOLDS, Settings
 
 _NAMES = [item.name for item in fields(Settings)]
 _WORDS = ("dataset", "shrinkage")
@@ -29,9 +29,15 @@ def from_query(query: Mapping[str, str], default_dataset: str) -> Settings:
     return datasets.defaults(values.get("dataset", default_dataset)).replace(**values)
 
 
+def names_settings(query: Mapping[str, str]) -> bool:
+    return any(name in query for name in _NAMES)
+
+
 def _text(name: str, value: Any) -> str:
     if value is None:
         return "none"
+    if value == ALL_FOLDS:
+        return ALL_FOLDS
     if name in _WORDS or name == "methods":
         return value if name in _WORDS else ",".join(value)
     text = json.dumps(value, separators=(",", ":"), ensure_ascii=False)
@@ -41,6 +47,8 @@ def _text(name: str, value: Any) -> str:
 def _value(name: str, text: str) -> Any:
     if name in _WORDS or name == "methods":
         return text if name in _WORDS else text.split(",")
+    if (name, text) == ("fold", ALL_FOLDS):
+        return text
     try:
         return None if text == "none" else json.loads(f"[{text}]" if name in _LISTS else text)
     except (ValueError, RecursionError):

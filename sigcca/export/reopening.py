@@ -17,7 +17,7 @@ from sigcca.estimators.matching import Layout
 from sigcca.estimators.model import Model
 from sigcca.export.saved import FORMAT, FORMAT_VERSION, MANIFEST
 from sigcca.methods import METHODS
-from sigcca.results.record import RAW_CHANNELS, DataInfo, MethodResult, RhoCurve
+from sigcca.results.record import RAW_CHANNELS, DataInfo, FoldResult, MethodResult, RhoCurve
 from sigcca.settings import Settings
 from sigcca.splits import Split
 from sigcca.stats.correlation import trial_weights, weighted_mean
@@ -84,13 +84,8 @@ class _Reader:
             versions={"sigcca": "?"} | {str(k): str(v) for k, v in manifest["versions"].items()},
             history=History.from_dict(data["history"]) if manifest["version"] > 1 else History(),
         )
-        last = min(len(about.trial_names), len(about.stimulus_ids)) - 1
-        self._split = Split(
-            *(
-                tuple(checks.whole("a trial", trial, 0, last) for trial in manifest["split"][role])
-                for role in ("train", "validation", "test")
-            )
-        )
+        self._split = self._read_split(manifest["split"])
+        self._folds = tuple(map(self._read_split, manifest.get("folds", ())))
         self._n_samples = round(about.trial_duration * about.sfreq)
 
     def result(self) -> Result:
@@ -103,6 +98,7 @@ class _Reader:
             settings=self._settings,
             about=self._about,
             split=self._split,
+            folds=self._folds,
             methods=methods,
             skipped={METHODS[key].key: str(why) for key, why in manifest["skipped"].items()},
             stimulus=manifest["stimulus"]
@@ -116,6 +112,22 @@ class _Reader:
                 )
                 for key, found in decoding.items()
             },
+        )
+
+    def _read_split(self, roles: dict[str, Any]) -> Split:
+        last = min(len(self._about.trial_names), len(self._about.stimulus_ids)) - 1
+        return Split(
+            *(
+                tuple(checks.whole("a trial", trial, 0, last) for trial in roles[role])
+                for role in ("train", "validation", "test")
+            )
+        )
+
+    def _fold(self, found: dict[str, Any], curve: dict[str, Any] | None) -> FoldResult:
+        return FoldResult(
+            isc=_shaped("isc", found["isc"], (self._settings.n_components,)),
+            curve=_shaped("curve", found["curve"], (len(curve["rhos"]),)) if curve else None,
+            **{name: checks.number(name, found[name], 0) for name in ("rho", "pooling", "ridge")},
         )
 
     def _method(self, key: str, found: dict[str, Any]) -> MethodResult:
@@ -135,7 +147,12 @@ class _Reader:
                 isc=_shaped("trial_isc", mean, (q,)),
                 null=self._array(found["null"], None, q),
                 method=str(found["null_method"]),
+                precautions=_texts(found.get("precautions", [])),
                 **{name: _shaped(name, found[name], (q,)) for name in levels},
+            ),
+            folds=tuple(
+                self._fold(own, curve)
+                for own, _ in zip(found.get("folds", ()), self._folds, strict=True)
             ),
             curve=curve
             and RhoCurve(

@@ -9,6 +9,7 @@ from plotly.offline import get_plotlyjs
 
 from sigcca.analysis.result import Result
 from sigcca.export import description
+from sigcca.export.settings_text import settings_in_words
 from sigcca.methods import METHODS
 from sigcca.plots import gallery
 from sigcca.plots.view import View
@@ -60,10 +61,7 @@ def report(result: Result) -> str:
             "What was left out or changed",
             _items([*about.notes, *skipped, *unconverged] or ["Nothing."]),
         ),
-        _section(
-            "Settings",
-            _pairs({"subjects analysed": ", ".join(about.subjects), **result.settings.to_dict()}),
-        ),
+        _section("Settings", _pairs(settings_in_words(result))),
         _section("Versions", _pairs({**about.versions, "data digest": about.digest})),
         _section("Citations", _items(description.citations(result))),
     ]

@@ -13,6 +13,7 @@ import numpy as np
 
 from sigcca.analysis.result import Result
 from sigcca.results.record import MethodResult
+from sigcca.splits import Split
 from sigcca.stats.decoding import Reconstruction
 
 FORMAT = "sigcca analysis"
@@ -50,7 +51,8 @@ def to_bytes(result: Result) -> bytes:
             },
             "cautions": about.cautions,
             "offered_shifts": dict(about.offered_shifts),
-            "split": {"train": split.train, "validation": split.validation, "test": split.test},
+            "split": _roles(split),
+            "folds": list(map(_roles, result.folds)),
             "methods": {key: _method(found, archive) for key, found in result.methods.items()},
             "skipped": result.skipped,
             "stimulus": _store(archive, "stimulus", result.stimulus),
@@ -59,6 +61,10 @@ def to_bytes(result: Result) -> bytes:
         }
         archive.writestr(MANIFEST, json.dumps(manifest, indent=1, default=_plain))
     return file.getvalue()
+
+
+def _roles(split: Split) -> dict[str, tuple[int, ...]]:
+    return {"train": split.train, "validation": split.validation, "test": split.test}
 
 
 def _store(archive: zipfile.ZipFile, name: str, array: np.ndarray | None) -> str | None:
@@ -96,6 +102,11 @@ def _method(found: MethodResult, archive: zipfile.ZipFile) -> dict[str, Any]:
         "trial_threshold": test.trial_threshold,
         "null": store(f"{key}/null", test.null),
         "null_method": test.method,
+        "precautions": test.precautions,
+        "folds": [
+            {"rho": f.rho, "pooling": f.pooling, "ridge": f.ridge, "isc": f.isc, "curve": f.curve}
+            for f in found.folds
+        ],
         "curve": curve and {"rhos": curve.rhos, "validation": curve.validation, "test": curve.test},
     }
 

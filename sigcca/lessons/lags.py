@@ -88,10 +88,15 @@ def _run(source: str, spread: int, reach: int) -> Outcome:
     without = f"Without the spread it would be {together[reach]:z.2f}"
     if spread == 0:
         notice += "No delay is added, so there is none for the lags to make up for. "
-    elif together[reach] - curve[reach] > _CLEAR:
-        notice += f"{without}: the responses are still out of step. "
-    else:
+    elif together[reach] - curve[reach] <= _CLEAR:
         notice += f"{without}: the filters have made up for the delays. "
+    elif reach < spread:
+        notice += f"{without}: some delays lie beyond the lags, and stay out of step. "
+    else:
+        notice += (
+            f"{without}. Every delay is within the lags, but the earliest and latest subjects "
+            "have fewer lags left over to filter out noise. "
+        )
     best = int(np.argmax(curve))
     notice += (
         f"The best of these windows is ±{x[best]:.0f} ms, at {curve[best]:z.2f}. Each "

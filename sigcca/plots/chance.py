@@ -1,11 +1,11 @@
-"""What chance looks like, and which trials were used for what."""
+"""The null distribution, and which trials were used for what."""
 
 import numpy as np
 import plotly.graph_objects as go
 
 from sigcca.data.segments import renumber
 from sigcca.plots import theme
-from sigcca.plots.view import MEAN_THRESHOLD, Trace, View, labelled, line
+from sigcca.plots.view import MEAN_THRESHOLD, OUT_OF_STEP, Trace, View, labelled, line
 from sigcca.results.record import ResultData
 
 _BINS = 50
@@ -42,39 +42,47 @@ def null_distribution(result: ResultData, view: View) -> go.Figure:
     name = f"{MEAN_THRESHOLD} ({chosen.method.label})"
     threshold = upright(name, chosen.significance.threshold[q], 1.08 * top, theme.THRESHOLD, "dash")
     traces.append(labelled(threshold, "top center"))
+    level = result._out_of_step(chosen.key, q)
+    traces.append(
+        upright(f"{OUT_OF_STEP} ({chosen.method.label})", level, top, theme.NEUTRAL, "dashdot")
+    )
     return theme.figure(traces, "Mean held-out ISC", "Share of permutations (%)")
 
 
 def split(result: ResultData, view: View) -> go.Figure:
-    """Trials as tiles: one column per stimulus segment, its repeats stacked."""
+    """Trials as tiles: one column a stimulus segment, its repeats stacked within each fold."""
     segments = np.array(renumber(result.about.stimulus_ids))
     repeats = np.array([np.sum(segments[:t] == s) for t, s in enumerate(segments)])
-    roles = {role: list(trials) for role, trials in vars(result.split).items()}
-    used = {trial for trials in roles.values() for trial in trials}
-    roles["unused"] = [trial for trial in range(len(segments)) if trial not in used]
     names = np.array(list(map(theme.safe_text, result.about.trial_names)), object)
-    traces = [
-        {
-            "type": "bar",
-            "name": f"{_ROLES[role]} ({len(trials)})",
-            "x": segments[trials] + 1,
-            "base": repeats[trials] + 0.55,
-            "y": [0.9] * len(trials),
-            "width": 0.9,
-            "marker": {"color": theme.ROLE_COLOURS[role]},
-            "hovertext": names[trials],
-            "meta": {"series": role, "row": names[trials], "value": repeats[trials] + 1},
-            "hoverinfo": "text+name",
-        }
-        for role, trials in roles.items()
-        if trials
-    ]
+    roles = np.full((len(result.folds) or 1, len(segments)), "unused", object)
+    for own, each in zip(roles, result.folds or [result.split], strict=True):
+        for role, trials in vars(each).items():
+            own[list(trials)] = role
+    height, traces = 0.9 / (repeats.max() + 1) if result.folds else 1, []
+    for role in filter(roles.__contains__, _ROLES):
+        folds, trials = np.nonzero(roles == role)
+        meta = {"series": role, "row": names[trials], "value": repeats[trials] + 1}
+        traces.append(
+            {
+                "type": "bar",
+                "name": _ROLES[role] + f" ({len(trials)})" * (not result.folds),
+                "x": segments[trials] + 1,
+                "base": folds + height * repeats[trials] + 0.55,
+                "y": [0.9 * height] * len(trials),
+                "width": 0.9,
+                "marker": {"color": theme.ROLE_COLOURS[role]},
+                "hovertext": names[trials],
+                "meta": meta | ({"fold": folds + 1} if result.folds else {}),
+                "hoverinfo": "text+name",
+            }
+        )
+    rows = len(result.folds) or int(repeats.max()) + 1
     return theme.figure(
         traces,
         "Stimulus segment",
-        "Repeat",
+        "Fold" if result.folds else "Repeat",
         barmode="overlay",
         xaxis={"dtick": 1 + int(segments.max()) // 15},
-        yaxis={"dtick": 1 + int(repeats.max()) // 10, "showgrid": False},
-        height=360 if repeats.any() else 190,
+        yaxis={"dtick": 1 + (rows - 1) // 10, "showgrid": False},
+        height=360 if rows > 1 else 190,
     )

@@ -4,7 +4,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from sigcca.plots import theme
-from sigcca.plots.view import View, level_ticks, spread
+from sigcca.plots.view import View, by_fold, level_ticks, spread
 from sigcca.results.record import RAW_CHANNELS, ResultData, decoded_from
 from sigcca.stats.correlation import weighted_mean
 
@@ -17,6 +17,7 @@ def decoding(result: ResultData, view: View) -> go.Figure:
         each = {SOURCES[source]: r for source, r in vars(found).items() if r is not None}
         by_trial = np.array([weighted_mean(r.correlations, r.weights) for r in each.values()]).T
         weights = np.array([r.weights.sum(axis=0) for r in each.values()]).T
+        by_trial, weights = by_fold(result, by_trial, weights)
         colour = theme.NEUTRAL if key == RAW_CHANNELS else theme.METHOD_STYLES[key].colour
         bars.append(
             {

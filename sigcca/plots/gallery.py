@@ -18,6 +18,11 @@ ABOUT_LAGS = (
     "latency, and leading components may be shifted copies of each other. Read latency from the "
     "cross-correlation with the stimulus. Signs are arbitrary, and held steady as ρ moves."
 )
+ABOVE = (
+    "The threshold lies above the level of pairs that are out of step, since it is the null's 95th "
+    "percentile and some pairs fall into step again by chance."
+)
+_SPREAD = "Mean ± standard deviation over the folds, or in a single fold over its test trials."
 
 
 @dataclass(frozen=True)
@@ -37,7 +42,8 @@ GALLERY = {
         "ISC against ρ",
         "Dotted curves are the validation trials, which choose ρ. Solid ones are the held-out test "
         "trials, which choose nothing: a ρ picked from them would flatter the result. "
-        "Automatic pooling averages near-best settings, so its star may lie off its curve.",
+        "A star may lie off its curve, since folds choose their own ρ and automatic pooling "
+        f"averages near-best settings. Bands are ± standard deviation over folds. {ABOVE}",
         isc.against_rho,
         "rho isc",
         "",
@@ -45,15 +51,17 @@ GALLERY = {
     ),
     "isc_by_component": Exhibit(
         "ISC by component",
-        "Mean ± standard deviation over the test trials, each bar with the threshold of its mean.",
+        f"{_SPREAD} Each bar has the threshold of its mean. Components are ranked on the training "
+        "trials, where noise helps some more than others, so the first is not always the highest "
+        "here.",
         isc.by_component,
         "component isc",
         "",
     ),
     "isc_by_trial": Exhibit(
         "ISC by test trial",
-        "The line is what a single trial reaches by chance. It is usually far stricter than the "
-        "threshold of the mean, so a significant mean may have most trials below it.",
+        "The line is the threshold of a single trial, and not that of the mean. A significant mean "
+        "may have most of its trials below it.",
         isc.by_trial,
         "trial isc",
         "component",
@@ -68,8 +76,7 @@ GALLERY = {
     ),
     "isc_by_subject": Exhibit(
         "ISC by subject",
-        "Mean ± standard deviation over the test trials. No threshold is drawn: one subject's "
-        "chance level is higher than the group's.",
+        f"{_SPREAD} No threshold is drawn: the group's does not hold for one subject.",
         isc.by_subject,
         "subject isc",
         "component",
@@ -120,14 +127,15 @@ GALLERY = {
     ),
     "null_distribution": Exhibit(
         "The null distribution",
-        "Shaded: the mean ISC when the subjects are put out of step. Upright lines: as observed.",
+        "Shaded: the mean ISC when each subject's segments are permuted or shifted at random. "
+        f"Coloured upright lines: as observed. {ABOVE}",
         chance.null_distribution,
         "isc percent",
         "component method",
     ),
     "split": Exhibit(
         "Which trials train, validate and test",
-        "Repeats of a stimulus segment always share a role.",
+        "Repeats of a stimulus segment never have different roles in one fold.",
         chance.split,
         "segment repeat trial",
         "",
@@ -135,8 +143,7 @@ GALLERY = {
     "decoding": Exhibit(
         "Stimulus decoding",
         "A backward ridge model (0–250 ms) from all Q components, or from the raw channels, to the "
-        "stimulus; its ridge is chosen on validation trials. Mean ± standard deviation over the "
-        "test trials.",
+        "stimulus; its ridge is chosen on validation trials. " + _SPREAD,
         decoding.decoding,
         "source correlation",
         "",

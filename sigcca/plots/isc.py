@@ -8,9 +8,12 @@ import plotly.graph_objects as go
 from sigcca.plots import theme
 from sigcca.plots.view import (
     MEAN_THRESHOLD,
+    OUT_OF_STEP,
     PAPER_LINE,
     Trace,
     View,
+    area,
+    by_fold,
     level_line,
     level_ticks,
     line,
@@ -46,6 +49,7 @@ def against_rho(result: ResultData, view: View) -> go.Figure:
     traces: list[Trace] = []
     marks: list[Trace] = []
     for found in result.methods.values():
+        traces += _fold_spread(found, ends)
         if found.curve is None:
             flat = method_line(
                 found.key, found.method.label, ends, [found.isc[0]] * 2, mode="lines"
@@ -59,6 +63,9 @@ def against_rho(result: ResultData, view: View) -> go.Figure:
     # Named in the legend: on weak data the curves run where a label would stand.
     in_legend = {"mode": "lines", "showlegend": True}
     traces.append(level_line(name, first.significance.threshold[0], ends) | in_legend)
+    name = f"{OUT_OF_STEP} ({first.method.label})"
+    faint = {"line": {"color": theme.NEUTRAL, "dash": "dashdot", "width": 1.3}}
+    traces.append(level_line(name, result._out_of_step(first.key, 0), ends) | in_legend | faint)
     dotted = {"color": theme.NEUTRAL, "dash": "dot", "width": 1.3}
     traces.append({"name": "Validation", "x": [None], "y": [None], "mode": "lines", "line": dotted})
     return theme.figure(
@@ -69,6 +76,29 @@ def against_rho(result: ResultData, view: View) -> go.Figure:
         yaxis={"rangemode": "tozero"},
         **_FOLLOWING_A_SLIDER,
     )
+
+
+def _fold_spread(found: MethodResult, ends: list[float]) -> list[Trace]:
+    if len(found.folds) < 2:
+        return []
+    x, mean = ends, np.repeat(found.isc[0], 2)
+    if found.curve is not None:
+        x, mean = list(map(rho_position, found.curve.rhos)), found.curve.test
+    each = [fold.isc[0] if fold.curve is None else fold.curve for fold in found.folds]
+    deviation, colour = np.std(each, axis=0, ddof=1), theme.METHOD_STYLES[found.key].colour
+    rhos = [np.nan] * 2 if found.curve is None else [*found.curve.rhos]
+    return [
+        area(
+            [*x, *x[::-1]],
+            [*(mean + deviation), *(mean - deviation)[::-1]],
+            colour,
+            0.1,
+            name=f"{found.method.label} ± standard deviation over folds",
+            showlegend=False,
+            hoverinfo="skip",
+            meta={"x": [*rhos, *rhos[::-1]]},
+        )
+    ]
 
 
 def _rho_curves(found: MethodResult) -> list[Trace]:
@@ -93,7 +123,11 @@ def _rho_curves(found: MethodResult) -> list[Trace]:
 
 def _rho_mark(found: MethodResult, by_hand: bool, first: bool) -> Trace:
     return {
-        "name": (name := "ρ set by hand" if by_hand else "ρ chosen"),
+        "name": (
+            name := "ρ set by hand"
+            if by_hand
+            else "ρ chosen" + " (median)" * (len(found.folds) > 1)
+        ),
         "meta": {"series": f"{name} ({found.method.label})", "x": found.model.rho},
         "mode": "markers",
         "x": [rho_position(found.model.rho)],
@@ -113,7 +147,7 @@ def _rho_mark(found: MethodResult, by_hand: bool, first: bool) -> Trace:
 def by_component(result: ResultData, view: View) -> go.Figure:
     x = [str(q + 1) for q in range(result.settings.n_components)]
     traces = [
-        method_bars(found, x, found.trial_isc, found.trial_weights[:, None])
+        method_bars(found, x, *by_fold(result, found.trial_isc, found.trial_weights[:, None]))
         for found in result.methods.values()
     ]
     for index, found in enumerate(result.methods.values()):
@@ -190,7 +224,11 @@ def over_time(result: ResultData, view: View) -> go.Figure:
 def by_subject(result: ResultData, view: View) -> go.Figure:
     names = list(map(theme.safe_text, result.about.subjects))
     traces = [
-        method_bars(found, names, *correlation.subject_isc(found.outputs[:, :, view.component]))
+        method_bars(
+            found,
+            names,
+            *by_fold(result, *correlation.subject_isc(found.outputs[:, :, view.component])),
+        )
         for found in result.methods.values()
     ]
     return theme.figure(

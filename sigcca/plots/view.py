@@ -15,6 +15,7 @@ from sigcca.stats.correlation import unit_signals, weighted_mean, weighted_sprea
 Trace = dict[str, Any]
 
 MEAN_THRESHOLD = "5% threshold of the mean"
+OUT_OF_STEP = "Pairs out of step"
 PAPER_LINE = "The paper's line (one trial, 5%)"
 
 
@@ -83,7 +84,7 @@ def method_line(key: str, name: str, x: Any = None, y: Any = None, **trace: Any)
 def method_bars(
     found: MethodResult, x: Sequence[Any], values: np.ndarray, weights: np.ndarray
 ) -> Trace:
-    """The weighted mean and standard deviation of `values` (trials, len(x))."""
+    """The weighted mean and standard deviation of `values` (trials or folds, len(x))."""
     return {
         "type": "bar",
         "name": found.method.label,
@@ -94,6 +95,19 @@ def method_bars(
         "error_y": spread(values, weights),
         "hovertemplate": "%{x}: %{y:.4f}",
     }
+
+
+def by_fold(
+    result: ResultData, values: np.ndarray, weights: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The test trials' values and weights; with several folds, each fold's in their place."""
+    if len(result.folds) < 2:
+        return values, weights
+    folds = [np.searchsorted(result.split.test, fold.test) for fold in result.folds]
+    return (
+        np.array([weighted_mean(values[trials], weights[trials]) for trials in folds]),
+        np.array([weights[trials].sum(axis=0) for trials in folds]),
+    )
 
 
 def evenly(count: int, most: int) -> list[int]:

@@ -13,6 +13,7 @@ from sigcca.preprocessing.gaps import spans_of
 
 # Of what the subject with the most data has.
 LEAST_SHARE = 0.2
+UNTESTED = "The test trials hold no data of"
 _SHARE_WORTH_A_CAUTION = 0.25
 _FEWEST_SHARED_SAMPLES = 3
 _MOST_NAMED = 3
@@ -98,7 +99,7 @@ def has_pairs(data: Dataset) -> bool:
 def with_untested_named(data: Dataset, test: Sequence[int]) -> Dataset:
     absent = ~present_samples(data)[:, list(test)].any(axis=1)
     names = _some([data.subjects[k] for k in np.flatnonzero(absent)], ", ")
-    note = [f"The test trials hold no data of {names}, so the ISC is that of the others."]
+    note = [f"{UNTESTED} {names}, so the ISC is that of the others."]
     return _told(data, note, note) if names else data
 
 

@@ -83,6 +83,8 @@ def preprocess(
             trials.append(arrays.frozen(reduced[:, piece.start : piece.stop]))
         return tuple(trials)
 
+    runs = [run for run, _ in data._places]
+    firsts = [round(first * rate / data.sfreq) for _, first in data._places]
     whole = len({piece.trial for piece in pieces}) == len(pieces)
     result = replace(
         data,
@@ -96,7 +98,7 @@ def preprocess(
             for p in pieces
         ),
         _eog={who: eog._replace(trials=cut(eog.trials)) for who, eog in data._eog.items()},
-        _origins=tuple((data.trial_names[p.trial], p.start) for p in pieces),
+        _origins=tuple((runs[p.trial], firsts[p.trial] + p.start) for p in pieces),
         notes=(*data.notes, *humming),
         cautions=(*data.cautions, *humming),
         history=data.history.then(PREPROCESS, band=band, sfreq=rate, trial_duration=trial_duration),

@@ -10,11 +10,12 @@ import numpy as np
 from sigcca._utils.versions import versions
 from sigcca.data.dataset import Dataset, Position
 from sigcca.data.history import History
+from sigcca.data.segments import renumber
 from sigcca.estimators.model import Model
 from sigcca.methods import METHODS, Method
 from sigcca.settings import Settings
 from sigcca.splits import Split
-from sigcca.stats.correlation import trial_weights, weighted_mean
+from sigcca.stats.correlation import out_of_step, trial_weights, weighted_mean
 from sigcca.stats.decoding import Decoding
 from sigcca.stats.significance import Significance
 
@@ -80,6 +81,21 @@ class RhoCurve:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
+class FoldResult:
+    """One of several folds of a method. Its test trials are in `Result.folds`.
+
+    isc    (components,), held out
+    curve  its ISC on the test trials at each ρ of the grid; None where the method has no ρ
+    """
+
+    rho: float
+    pooling: float
+    ridge: float
+    isc: np.ndarray
+    curve: np.ndarray | None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class MethodResult:
     """One method on the test trials.
 
@@ -87,6 +103,8 @@ class MethodResult:
     shared     S: (trials, components, samples)
     trial_isc  (trials, components)
     curve      None where the method has no ρ
+    folds      with fold="all", each fold's own. `model` is then the mean of their matched filters
+               and patterns, with their median ρ, λ and ridge
     """
 
     key: str
@@ -96,6 +114,7 @@ class MethodResult:
     trial_isc: np.ndarray
     significance: Significance
     curve: RhoCurve | None
+    folds: tuple[FoldResult, ...] = ()
 
     def __repr__(self) -> str:
         return f"<MethodResult {self.key!r}: held-out ISC {self.isc.round(4)}>"
@@ -137,6 +156,12 @@ class ResultData:
     stimulus: np.ndarray | None
     paper_line: float | None = None
     decoding: Mapping[str, Decoding] | None = None
+    folds: tuple[Split, ...] = ()
+
+    @property
+    def partial(self) -> bool:
+        """Whether some of all folds are still to come, as on the dashboard while it fills in."""
+        return bool(self.folds) and len(self.split.test) < len(self.about.trial_names)
 
     @property
     def nbytes(self) -> int:
@@ -145,23 +170,22 @@ class ResultData:
 
     @property
     def training_duration(self) -> float:
-        """Seconds actually trained on."""
-        return len(self.split.train) * self.about.trial_duration
+        """Seconds actually trained on; over several folds, their mean."""
+        counts = [len(split.train) for split in self.folds or [self.split]]
+        return sum(counts) / len(counts) * self.about.trial_duration
 
     @property
     def test_trial_names(self) -> list[str]:
         """The names of the test trials, in the order of every array's trial axis."""
         return [self.about.trial_names[trial] for trial in self.split.test]
 
-    def summary(self) -> dict[str, Any]:
-        """Give the main numbers as plain values, which JSON can hold.
+    def _out_of_step(self, key: str, component: int) -> float:
+        test = self.split.test
+        segments = np.array(renumber(self.about.stimulus_ids[trial] for trial in test))
+        folds = [np.searchsorted(test, split.test) for split in self.folds or [self.split]]
+        return out_of_step(self.methods[key].outputs[:, :, component], segments, folds)
 
-        Returns
-        -------
-        dict
-            What `sigcca fit --json` prints: the data's description, the settings, the split, and
-            each method's choices, held-out ISC and significance.
-        """
+    def summary(self) -> dict[str, Any]:
         about = self.about
         return {
             "data": {
@@ -176,7 +200,8 @@ class ResultData:
             },
             "settings": self.settings.to_dict(),
             "versions": dict(about.versions),
-            "split": {role: list(trials) for role, trials in vars(self.split).items()},
+            "split": _roles(self.split),
+            "folds": list(map(_roles, self.folds)),
             "training_duration": self.training_duration,
             "methods": {key: _method_summary(found) for key, found in self.methods.items()},
             "skipped": dict(self.skipped),
@@ -189,6 +214,10 @@ class ResultData:
 def earlier_bands(result: ResultData) -> tuple[tuple[float, float], ...]:
     """The band-passes that the data had been through before that of the settings."""
     return result.about.history.bands[: -1 if result.settings.band else None]
+
+
+def _roles(split: Split) -> dict[str, list[int]]:
+    return {role: list(trials) for role, trials in vars(split).items()}
 
 
 def _method_summary(found: MethodResult) -> dict[str, Any]:
@@ -205,6 +234,10 @@ def _method_summary(found: MethodResult) -> dict[str, Any]:
         "threshold": test.threshold.tolist(),
         "trial_threshold": test.trial_threshold.tolist(),
         "null": test.method,
+        "folds": [
+            {"rho": f.rho, "pooling": f.pooling, "ridge": f.ridge, "isc": f.isc.tolist()}
+            for f in found.folds
+        ],
     }
 
 

@@ -17,6 +17,7 @@ def tables(result: ResultData) -> dict[str, "pd.DataFrame"]:
     """By file name, without the empty ones."""
     every = {
         "summary": summary_table(result),
+        "folds": _folds(result),
         "trials": _trials(result),
         "subjects": _subjects(result),
         "rho": _rho(result),
@@ -73,6 +74,16 @@ def decoding_table(result: ResultData) -> "pd.DataFrame":
         for key, found in (result.decoding or {}).items()
         for source, each in vars(found).items()
         if each is not None
+    )
+
+
+def _folds(result: ResultData) -> "pd.DataFrame":
+    return _table(
+        {"method": found.method.label, "fold": k, "component": q, "held_out_isc": value}
+        | {"rho": fold.rho, "pooling": fold.pooling, "ridge": fold.ridge}
+        for found in result.methods.values()
+        for k, fold in enumerate(found.folds, 1)
+        for q, value in enumerate(fold.isc, 1)
     )
 
 

@@ -4,7 +4,7 @@ NaN marks what a subject lacks. Each pair is correlated over the samples that bo
 in every mean by their number.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -163,6 +163,24 @@ def subject_isc(z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each subject's mean correlation with the others, and its weight: (trials, subjects)."""
     pairs, counts = _pairs(unit_signals(z))
     return weighted_mean(pairs, counts, axis=2), counts.sum(axis=2)
+
+
+def out_of_step(z: np.ndarray, segments: np.ndarray, folds: Sequence[np.ndarray]) -> float:
+    """The mean correlation of two subjects on different segments, within each fold's trials.
+
+    z is one component's (subjects, trials, samples). In a fold with one segment, the two are half a
+    trial apart.
+    """
+    sums = np.zeros(2)
+    for trials in folds:
+        units, apart = unit_signals(z[:, trials]), segments[trials, None] != segments[trials]
+        shift, apart = (
+            (0, apart) if apart.any() else (z.shape[2] // 2, np.eye(len(trials), dtype=bool))
+        )
+        for k, x in enumerate((np.nan_to_num(units), np.isfinite(units) / z.shape[2] ** 0.5)):
+            y = np.roll(x, shift, axis=2)
+            sums[k] += (all_rows(x.sum(0), y.sum(0)) - all_rows(x, y).sum(0))[apart].sum()
+    return float(sums[0] / sums[1]) if sums[1] > 0 else np.nan
 
 
 def sliding_isc(z: np.ndarray, size: int, step: int) -> np.ndarray:

@@ -1,7 +1,7 @@
 """Stimulus decoding: a backward ridge model from the next 0–250 ms of a signal to the stimulus."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -19,14 +19,9 @@ from sigcca.stats.correlation import (
     unit_signals,
     weighted_mean,
 )
-from sigcca.stats.nulls import (
-    CircularShift,
-    Null,
-    SegmentPermutation,
-    as_if_observed,
-    exchangeable_segments,
-)
-from sigcca.stats.significance import corrected_across_components
+from sigcca.stats.exchange import TrialPlaces
+from sigcca.stats.nulls import CircularShift, as_if_observed, null_for
+from sigcca.stats.significance import corrected_across_components, draws_over_folds
 
 WINDOW = (0.0, 0.25)
 # In units of the mean eigenvalue.
@@ -50,6 +45,28 @@ class Reconstruction:
     threshold: float
     null: str
     samples: np.ndarray | None = None
+    _draws: np.ndarray = field(default_factory=lambda: np.zeros(0), repr=False)
+
+    @classmethod
+    def judged(
+        cls, correlations: np.ndarray, draws: np.ndarray, null: str, samples: np.ndarray | None
+    ) -> "Reconstruction":
+        p_value, threshold = corrected_across_components(draws[:, None])
+        return cls(correlations, p_value.item(), threshold.item(), null, samples, draws)
+
+    @classmethod
+    def over_folds(
+        cls, folds: Sequence["Reconstruction"], order: np.ndarray, widening: float, n_samples: int
+    ) -> "Reconstruction":
+        """`order` takes the folds' test trials, laid end to end, to the data's order."""
+        each = [f.weights * (n_samples if f.samples is None else 1) for f in folds]
+        weights, nulls = np.array([own.sum() for own in each]), {fold.null for fold in folds}
+        return cls.judged(
+            np.hstack([fold.correlations for fold in folds])[:, order],
+            draws_over_folds([fold._draws for fold in folds], weights / weights.sum(), widening),
+            nulls.pop() if len(nulls) == 1 else CircularShift.name,
+            None if all(fold.samples is None for fold in folds) else np.hstack(each)[:, order],
+        )
 
     @property
     def weights(self) -> np.ndarray:
@@ -81,12 +98,13 @@ class Decoder:
         stimulus = np.array(data.stimulus, float)
         whole = np.isfinite(stimulus).all(axis=1, keepdims=True)
         self._stimulus = unit_signals(np.where(whole, stimulus, np.nan))
-        ids = data.stimulus_ids[second:]
-        self._null: Null
-        if max(map(len, exchangeable_segments(ids))) >= _FEWEST_SEGMENTS_TO_PERMUTE:
-            self._null = SegmentPermutation(ids, 2, n_permutations, seed)
-        else:
-            self._null = CircularShift(ids, 2, data.trial_lengths[0], n_permutations, seed)
+        places, n_samples = (
+            TrialPlaces.of(data.select(trials=range(second, data.n_trials))),
+            stimulus.shape[2],
+        )
+        permute = max(len(g.trials) for g in places.exchangeable()) >= _FEWEST_SEGMENTS_TO_PERMUTE
+        self._null = null_for(places, permute, 2, n_samples, n_permutations, seed)
+        self._left_out = places.left_out(n_samples, permute)[:, None]
 
     @one_blas_thread()
     def from_components(self, transform: Callable[[Dataset], np.ndarray]) -> Decoding:
@@ -125,21 +143,20 @@ class Decoder:
         samples, features = counts[:, :, 0], range(target.shape[1])
         if not samples.any():
             raise InputError("The stimulus is missing wherever the test trials have EEG.")
-        if complete := (samples == target.shape[2]).all():
+        correlations = np.where(samples > 0, correlations.mean(axis=2), np.nan)
+        complete = (samples == target.shape[2]).all()
+        if complete and not self._left_out.any():
             # The mean of the sources' correlations is that of their mean, which is quicker.
             pairs = (np.stack([guesses[:, :, f].mean(axis=0), target[:, f]]) for f in features)
             draws = np.mean([self._null(pair)[0] for pair in pairs], axis=0)
         else:
+            guesses, target = (np.where(self._left_out, np.nan, z) for z in (guesses, target))
             pairs = (np.stack([own[:, f], target[:, f]]) for own in guesses for f in features)
             sums, shared = np.sum([self._null.weighted_sums(pair)[:, 0] for pair in pairs], axis=0)
             draws = as_if_observed(sums, shared, shared[0])
-        p_value, threshold = corrected_across_components(draws[:, None])
-        return Reconstruction(
-            np.where(samples > 0, correlations.mean(axis=2), np.nan),
-            p_value.item(),
-            threshold.item(),
-            self._null.name,
-            None if complete else samples,
+            draws += weighted_mean(correlations, samples, axis=None) - draws[0]
+        return Reconstruction.judged(
+            correlations, draws, self._null.name, None if complete else samples
         )
 
     def _reconstructed(self, trials: list[np.ndarray]) -> np.ndarray:

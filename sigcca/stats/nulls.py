@@ -5,31 +5,27 @@ mean over trials and the null of a single trial. Draw 0 of the first is the data
 A subject's gaps move with its signal.
 """
 
-import math
 from abc import ABC, abstractmethod
-from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from functools import lru_cache
 
 import numpy as np
 
 from sigcca._utils.progress import checkpoint
 from sigcca.data.segments import renumber
 from sigcca.stats.correlation import all_rows, correlate_where_present
+from sigcca.stats.exchange import TrialPlaces
 
-FEWEST_SEGMENTS_TO_PERMUTE = 4
-# With fewer arrangements than this, no p-value could fall below 0.05.
-_FEWEST_ARRANGEMENTS = 21
 _LOOK_UPS_AT_ONCE = 100_000
 
 
-def exchangeable_segments(stimulus_ids: Sequence[Hashable]) -> list[np.ndarray]:
-    """Trial positions, (segments, repeats), for each number of repeats that occurs."""
-    trials, by_repeats = defaultdict(list), defaultdict(list)
-    for trial, segment in enumerate(stimulus_ids):
-        trials[segment].append(trial)
-    for repeats in trials.values():
-        by_repeats[len(repeats)].append(repeats)
-    return [np.array(group) for group in by_repeats.values()]
+# The same draws serve every method and every ρ of an analysis, in each of its folds.
+@lru_cache(maxsize=6)
+def null_for(
+    places: TrialPlaces, permute: bool, n_subjects: int, n_samples: int, draws: int, seed: int
+) -> "Null":
+    if permute:
+        return SegmentPermutation(places, n_subjects, draws, seed)
+    return CircularShift(places, n_subjects, n_samples, draws, seed)
 
 
 class Null(ABC):
@@ -86,33 +82,24 @@ class SegmentPermutation(Null):
 
     name = "permutation"
 
-    @staticmethod
-    def possible(stimulus_ids: Sequence[Hashable], n_subjects: int) -> bool:
-        sizes = [len(group) for group in exchangeable_segments(stimulus_ids)]
-        arrangements = (n_subjects - 1) * sum(math.lgamma(size + 1) for size in sizes)
-        return sum(sizes) >= FEWEST_SEGMENTS_TO_PERMUTE and arrangements >= math.log(
-            _FEWEST_ARRANGEMENTS
-        )
-
-    def __init__(
-        self, stimulus_ids: Sequence[Hashable], n_subjects: int, draws: int, seed: int
-    ) -> None:
+    def __init__(self, places: TrialPlaces, n_subjects: int, draws: int, seed: int) -> None:
         random = np.random.default_rng(seed)
-        self._n_trials, self._draws = len(stimulus_ids), draws + 1
+        self._n_trials, self._draws = len(places.ids), draws + 1
         self._groups = []
-        for trials in exchangeable_segments(stimulus_ids):
-            places = np.arange(len(trials), dtype=np.min_scalar_type(len(trials)))
-            orders = np.tile(places[:, None], (n_subjects, 1, draws + 1))
+        for group in places.exchangeable():
+            size = len(group.trials)
+            own = np.arange(size, dtype=np.min_scalar_type(size))
+            orders = np.tile(own[:, None], (n_subjects, 1, draws + 1))
             # Only the orders relative to one subject matter, so the first keeps its own.
             orders[1:, :, 1:] = random.permuted(orders[1:, :, 1:], axis=1)
-            self._groups.append((trials, orders))
+            self._groups.append((group, orders))
         # One trial a draw, from the segments that have another to change places with.
-        movable = np.concatenate([g.ravel() for g, _ in self._groups if len(g) > 1])
+        movable = [g.trials[g.present] for g, _ in self._groups if len(g.trials) > 1]
         self._single = np.empty((n_subjects, draws), np.intp)
-        picked = random.choice(movable, draws)
-        for trials, orders in self._groups:
-            for (segment, repeat), trial in np.ndenumerate(trials):
-                chosen = np.flatnonzero(picked == trial)
+        picked = random.choice(np.concatenate(movable), draws)
+        for (trials, present, _), orders in self._groups:
+            for segment, repeat in np.argwhere(present):
+                chosen = np.flatnonzero(picked == trials[segment, repeat])
                 self._single[:, chosen] = trials[orders[:, segment, chosen + 1], repeat]
 
     def _product(self, own: np.ndarray, others: np.ndarray) -> np.ndarray:
@@ -122,9 +109,10 @@ class SegmentPermutation(Null):
         table, places = table.astype(np.float32), self._single[first] * self._n_trials
         for other, pair in enumerate(table, first + 1):
             sums[1, 1:] += pair.take(places + self._single[other])
-        for trials, orders in self._groups:
+        for (trials, _, weights), orders in self._groups:
             # A segment's repeats move together, so their correlations add up beforehand.
-            summed = table[:, trials[:, None], trials].sum(axis=3)
+            each = table[:, trials[:, None], trials]
+            summed = (each if weights is None else each * weights).sum(axis=3)
             _add_look_ups(sums[0], summed, orders[first], orders[first + 1 :])
 
 
@@ -149,15 +137,10 @@ class CircularShift(Null):
     name = "circular shift"
 
     def __init__(
-        self,
-        stimulus_ids: Sequence[Hashable],
-        n_subjects: int,
-        n_samples: int,
-        draws: int,
-        seed: int,
+        self, places: TrialPlaces, n_subjects: int, n_samples: int, draws: int, seed: int
     ) -> None:
         random = np.random.default_rng(seed)
-        self._segments, self._draws = np.array(renumber(stimulus_ids)), draws + 1
+        self._segments, self._draws = np.array(renumber(places.ids)), draws + 1
         shape = (n_subjects, self._segments.max() + 1, draws + 1)
         self._shifts = random.integers(n_samples, size=shape, dtype=np.int32)
         self._shifts[:, :, 0] = 0

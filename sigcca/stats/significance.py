@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -18,7 +17,8 @@ from sigcca.stats.correlation import (
     unit_signals,
     weighted_mean,
 )
-from sigcca.stats.nulls import CircularShift, Null, SegmentPermutation
+from sigcca.stats.exchange import OPENING, TrialPlaces
+from sigcca.stats.nulls import CircularShift, SegmentPermutation, null_for
 
 LEVEL = 0.05
 # A draw that restores the observed alignment is a tie, whatever float32 makes of its sum.
@@ -37,6 +37,7 @@ class Significance:
     trial_threshold      95th percentile of a single trial's null
     null                 the mean's null: (permutations, components)
     method               "permutation", or "circular shift" where segments are too few to permute
+    precautions          sentences on what the null kept in step, left out or allowed for
     """
 
     isc: np.ndarray
@@ -46,6 +47,7 @@ class Significance:
     trial_threshold: np.ndarray
     null: np.ndarray
     method: str
+    precautions: tuple[str, ...] = ()
 
     @property
     def significant(self) -> np.ndarray:
@@ -54,16 +56,16 @@ class Significance:
     @property
     def note(self) -> str:
         """How the null was made, in a sentence or two."""
-        if self.method == SegmentPermutation.name:
-            return f"The null permutes whole stimulus segments, {len(self.null):,} times."
-        return (
-            "These trials hold too few distinct stimulus segments to permute, so the null shifts "
-            f"each subject circularly in time, {len(self.null):,} times. That is a weaker guard "
-            "against edge transients and periodic stimuli."
-        )
+        how = f"The null permutes whole stimulus segments, {len(self.null):,} times."
+        if self.method != SegmentPermutation.name:
+            how = (
+                "A fold's test trials hold too few distinct stimulus segments to permute, so the "
+                f"null shifts each subject circularly in time, {len(self.null):,} times. That is "
+                "a weaker guard against edge transients and periodic stimuli."
+            )
+        return " ".join([how, *self.precautions])
 
 
-@one_blas_thread()
 def permutation_test(
     z: Any,
     n_permutations: int = 10_000,
@@ -104,11 +106,9 @@ def permutation_test(
     >>> sigcca.permutation_test(z, n_permutations=999).p_value
     array([0.001])
     """
-    units = unit_signals(checked_outputs(z))
-    n_subjects, n_trials, n_components, n_samples = units.shape
-    if not (weights := trial_weights(units)).any():
-        raise InputError("z is NaN for all but one subject at every moment. Give more data.")
+    outputs = checked_outputs(z)
     draws = checks.whole("n_permutations", n_permutations, 1, MOST_PERMUTATIONS)
+    n_trials = outputs.shape[1]
     ids = tuple(
         range(n_trials) if stimulus_ids is None else checks.as_list("stimulus_ids", stimulus_ids)
     )
@@ -117,24 +117,105 @@ def permutation_test(
             f"stimulus_ids has {len(ids)} entries for {n_trials} trials. "
             "Give those of the trials in z."
         )
-    null = _null(ids, n_subjects, n_samples, draws, checks.whole("seed", seed))
+    return significance_of(outputs, TrialPlaces(ids), draws, checks.whole("seed", seed))
+
+
+@one_blas_thread()
+def significance_of(z: np.ndarray, places: TrialPlaces, draws: int, seed: int) -> Significance:
+    """`permutation_test`, for trials whose places in their recordings are known."""
+    z = np.asarray(z, float)
+    n_subjects, n_trials, n_components, n_samples = z.shape
+    if not (weights := trial_weights(z)).any():
+        raise InputError("z is NaN for all but one subject at every moment. Give more data.")
+    units = unit_signals(z)
+    observed = weighted_mean(isc_of_units(units), weights[:, None])
+    permute = places.can_permute(n_subjects)
+    if (left_out := places.left_out(n_samples, permute)).any():
+        units = unit_signals(np.where(left_out[:, None], np.nan, z))
+    null = null_for(places, permute, n_subjects, n_samples, draws, seed)
     look_ups = n_components * n_subjects**2 * n_trials * draws / 2
     each = parallel(
         lambda q: null(units[:, :, q]), range(n_components), _FLOPS_A_LOOK_UP * look_ups
     )
-    means, singles = zip(*each, strict=True)
-    p_value, corrected = corrected_across_components(np.array(means).T)
-    return Significance(
-        isc=weighted_mean(isc_of_units(units), weights[:, None]),
-        p_value=p_value,
-        threshold=np.quantile(np.array(means)[:, 1:], 1 - LEVEL, axis=1),
-        corrected_threshold=corrected,
-        trial_threshold=np.array(
-            [np.quantile(own if len(own) else 1, 1 - LEVEL) for own in singles]
-        ),
-        null=np.array(means, np.float32).T[1:],
-        method=null.name,
+    means = np.array([mean for mean, _ in each]).T
+    if left_out.any():
+        # What is left out adds to every draw as it adds to the ISC, so the two stay comparable.
+        means += observed - means[0]
+    return _judged(
+        observed,
+        means,
+        np.array([np.quantile(own if len(own) else 1, 1 - LEVEL) for _, own in each]),
+        null.name,
+        _precautions(places, permute),
     )
+
+
+def over_folds(tests: Sequence[Significance], weights: np.ndarray, widening: float) -> Significance:
+    """The test of the mean over folds, whose `weights` add up to 1."""
+    draws = draws_over_folds([np.vstack([t.isc, t.null]) for t in tests], weights, widening)
+    methods, said = {test.method for test in tests}, [s for t in tests for s in t.precautions]
+    said += (widening > 1.005) * [
+        f"The folds' draws were averaged, and widened {widening:.2f} times about their mean, since "
+        "one fold's test trials train another."
+    ]
+    return _judged(
+        draws[0],
+        draws,
+        weights @ np.array([test.trial_threshold for test in tests]),
+        methods.pop() if len(methods) == 1 else CircularShift.name,
+        tuple(dict.fromkeys(said)),
+    )
+
+
+def draws_over_folds(
+    each: Sequence[np.ndarray], weights: np.ndarray, widening: float
+) -> np.ndarray:
+    """Of each fold's (1 + permutations, …), the observed first."""
+    # Folds draw from one seed, so each starts at another draw.
+    null = np.tensordot(weights, [np.roll(own[1:], k, axis=0) for k, own in enumerate(each)], 1)
+    centre = null.mean(axis=0)
+    observed = np.tensordot(weights, [own[:1] for own in each], 1)
+    return np.concatenate([observed, centre + widening * (null - centre)])
+
+
+def across_methods(tests: Sequence[Significance]) -> np.ndarray:
+    """p-values, (methods, components), corrected across both. The tests share their draws."""
+    draws = np.hstack([np.vstack([test.isc, test.null]) for test in tests])
+    own = np.array([test.p_value for test in tests])
+    return np.maximum(corrected_across_components(draws)[0].reshape(own.shape), own)
+
+
+def _judged(
+    observed: np.ndarray,
+    draws: np.ndarray,
+    trial_threshold: np.ndarray,
+    method: str,
+    precautions: tuple[str, ...],
+) -> Significance:
+    p_value, corrected = corrected_across_components(draws)
+    return Significance(
+        isc=observed,
+        p_value=p_value,
+        threshold=np.quantile(draws[1:], 1 - LEVEL, axis=0),
+        corrected_threshold=corrected,
+        trial_threshold=trial_threshold,
+        null=draws[1:].astype(np.float32),
+        method=method,
+        precautions=precautions,
+    )
+
+
+def _precautions(places: TrialPlaces, permuted: bool) -> tuple[str, ...]:
+    applies = {
+        "Trials at the start of a recording changed places only with each other.": (
+            permuted and len(set(places.starts)) > 1
+        ),
+        f"Up to {OPENING:g} s at the start of each recording counted in the ISC, but not as "
+        "evidence: the threshold was moved by what they added.": not permuted
+        and any(places.openings),
+        "Samples beside a training trial did not count as evidence.": any(map(any, places.guards)),
+    }
+    return tuple(sentence for sentence, holds in applies.items() if holds)
 
 
 def corrected_across_components(draws: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -147,11 +228,3 @@ def corrected_across_components(draws: np.ndarray) -> tuple[np.ndarray, np.ndarr
     observed = (draws[0] - _TIE - centre) / spread
     p_value = (1 + np.sum(largest[:, None] >= observed, axis=0)) / len(draws)
     return p_value, centre + spread * np.quantile(largest, 1 - LEVEL)
-
-
-# The same draws serve every method and every ρ of an analysis.
-@lru_cache(maxsize=2)
-def _null(ids: Sequence[Hashable], n_subjects: int, n_samples: int, draws: int, seed: int) -> Null:
-    if SegmentPermutation.possible(ids, n_subjects):
-        return SegmentPermutation(ids, n_subjects, draws, seed)
-    return CircularShift(ids, n_subjects, n_samples, draws, seed)

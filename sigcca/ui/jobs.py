@@ -2,7 +2,7 @@
 
 import threading
 from collections import deque
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Generator, Hashable
 from typing import Any
 
 from sigcca._utils.progress import following
@@ -13,15 +13,17 @@ class Stopped(BaseException):
 
 
 class Job:
+    """Work that returns a generator shows each value in `so_far`, and the last is its outcome."""
+
     def __init__(self, key: Hashable, work: Callable[[], Any], lane: "Lane") -> None:
         self.key, self.lane = key, lane
         self.stage: str | None = None
         self.share_done = 0.0
+        self.so_far: Any = None
         self.started = False
         self.finished = threading.Event()
         self.owners: set[str] = set()
         self._work: Callable[[], Any] | None = work
-        self._value: Any = None
         self._error: BaseException | None = None
 
     def outcome(self) -> Any:
@@ -29,14 +31,16 @@ class Job:
         self.finished.wait()
         if self._error is not None:
             raise self._error
-        return self._value
+        return self.so_far
 
     def run(self) -> None:
         work, self._work, self.started = self._work, None, True
         try:
             with following(self._checkpoint):
                 self._checkpoint(None, None)
-                self._value = work() if work else None
+                made = work() if work else None
+                for value in made if isinstance(made, Generator) else [made]:
+                    self.so_far = value
         except (Exception, Stopped) as error:
             self._error = error
 

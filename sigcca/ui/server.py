@@ -10,7 +10,6 @@ from pathlib import Path
 from streamlit import net_util
 from streamlit.web import cli
 
-from sigcca import datasets
 from sigcca._utils.locations import APP_FOLDER
 from sigcca.datasets.catalogue import default_dataset
 from sigcca.errors import InputError
@@ -19,6 +18,7 @@ from sigcca.lessons.lesson import REAL, SIMULATED
 from sigcca.ui import source
 from sigcca.ui.explore import fitting
 from sigcca.ui.hosting import is_loopback
+from sigcca.ui.visitor import Visitor
 
 _SECONDS_FOR_THE_FIRST_PAGE = 5
 _EVERY_ADDRESS = ("0.0.0.0", "::")
@@ -83,7 +83,7 @@ def _require_address(host: str, port: int | None) -> None:
 def _warm_up() -> None:
     """The first result, then the lessons. A failure will show on its page, with its cause."""
     with suppress(Exception):
-        settings = datasets.defaults(default_dataset())
+        settings = Visitor.usual(default_dataset())
         fitting.compute(source.prepared_now(settings), settings, None)
         time.sleep(_SECONDS_FOR_THE_FIRST_PAGE)
         for lesson in LESSONS:

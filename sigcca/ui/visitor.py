@@ -18,7 +18,7 @@ from sigcca.data.dataset import Dataset, loaded_by
 from sigcca.datasets.catalogue import default_dataset
 from sigcca.errors import InputError
 from sigcca.export import link
-from sigcca.settings import Settings
+from sigcca.settings import ALL_FOLDS, Settings
 from sigcca.ui import caches, hosting
 from sigcca.ui.jobs import Job, Lane
 
@@ -60,7 +60,8 @@ class Visitor:
 
     @staticmethod
     def usual(dataset: str | None) -> Settings:
-        return Settings() if dataset is None else datasets.defaults(dataset)
+        settings = Settings() if dataset is None else datasets.defaults(dataset)
+        return settings.replace(fold=ALL_FOLDS)
 
     def adopt(self, data: Dataset, settings: Settings, uploads: Path | None = None) -> None:
         """Analyse these recordings from now on, in place of any earlier ones.
@@ -92,10 +93,11 @@ class Visitor:
 def visitor() -> Visitor:
     """This session's; a new one starts from the link that it came by."""
     if "visitor" not in st.session_state:
+        query, settings = st.query_params.to_dict(), Visitor.usual(default_dataset())
         try:
-            settings = link.from_query(st.query_params.to_dict(), default_dataset())
+            if link.names_settings(query):
+                settings = link.from_query(query, default_dataset())
         except InputError as error:
-            settings = datasets.defaults(default_dataset())
             st.session_state["problem"] = (
                 f"This link is damaged, so the defaults are shown. {error}"
             )

@@ -22,12 +22,26 @@ def lane_for(seconds: float) -> jobs.Lane:
     return jobs.HEAVY if seconds > HEAVY_SECONDS else jobs.LIGHT
 
 
-def wait(slot: str, label: str, *, stoppable: bool = False, where: Any = None) -> Any:
-    """The outcome of the visitor's job in `slot`. A rerun interrupts the wait, not the job."""
+def wait(
+    slot: str,
+    label: str,
+    *,
+    stoppable: bool = False,
+    where: Any = None,
+    enough: Callable[[Any], bool] = lambda so_far: False,
+) -> Any:
+    """The outcome of the visitor's job in `slot`, or what it has so far once that is `enough`.
+
+    A rerun interrupts the wait, not the job.
+    """
     who = visitor()
     job = who.jobs[slot]
     place = (where or st).empty()
-    if not job.finished.wait(_POLL_SECONDS):
+
+    def is_over() -> bool:
+        return any(job.finished.wait(_POLL_SECONDS / 10) or enough(job.so_far) for _ in range(10))
+
+    if not is_over():
         row = place.container(horizontal=True, vertical_alignment="bottom")
         bar = row.empty()
         bar.progress(*progress_of(job, label))
@@ -35,9 +49,11 @@ def wait(slot: str, label: str, *, stoppable: bool = False, where: Any = None) -
             row.button(
                 "Stop", icon=":material/stop:", key=f"stop {slot}", on_click=stop, args=(slot,)
             )
-        while not job.finished.wait(_POLL_SECONDS):
+        while not is_over():
             bar.progress(*progress_of(job, label))
         place.empty()
+    if not job.finished.is_set():
+        return job.so_far
     if who.jobs.get(slot) is job:
         del who.jobs[slot]
     try:

@@ -21,7 +21,7 @@ def verdict(tmp_path, monkeypatch, capsys):
             eeg[0] += response * stimulus
             eeg[1] += other * source
             np.savez(tmp_path / f"sub{k}.npz", eeg=eeg, stimulus=stimulus, fs=6)
-        options = "--methods gcca,sigcca --rho 100 --trial-duration 10 --test-share 0.5"
+        options = "--methods gcca,sigcca --rho 100 --trial-duration 10 --fold all"
         options += " --minutes 0.5 --lags 0 0 --stimulus-lags 0 0"
         monkeypatch.setattr(sys, "argv", ["sigcca", "fit", str(tmp_path), *options.split()])
         with pytest.raises(SystemExit):
@@ -32,8 +32,8 @@ def verdict(tmp_path, monkeypatch, capsys):
 
 
 def test_a_stimulus_that_finds_a_weak_response_helped(verdict):
-    assert "the stimulus helped: +0." in verdict(response=0.5, other=0, n_channels=60)
+    assert "The stimulus helped: +0." in verdict(response=0.5, other=0, n_channels=60)
 
 
 def test_a_stimulus_that_pulls_away_from_a_strong_source_did_not_help(verdict):
-    assert "the stimulus did not help: -0." in verdict(response=0.5, other=2, n_channels=4)
+    assert "The stimulus did not help: -0." in verdict(response=0.5, other=2, n_channels=4)

@@ -12,6 +12,7 @@ from sigcca.stats.correlation import subject_isc
 pytestmark = pytest.mark.browser
 
 DEFAULTS = sigcca.datasets.defaults("cvep")
+ALL = DEFAULTS.replace(fold="all")
 
 
 @cache
@@ -44,6 +45,13 @@ def test_the_first_screen_is_the_estimators_result_on_real_eeg(server, new_tab):
     tab = new_tab(server.url)
     assert "There is a shared response" in tab.text("verdict")
     assert "Simulated" not in tab.text()
+    assert "All 100 trials" in tab.text("verdict")
+    assert_shows(tab, ALL)
+    tab.slide("rho", 2)
+    assert_shows(tab, ALL.replace(rho=0.1))
+    assert_shows(new_tab(tab.page.url), ALL.replace(rho=0.1))
+
+    tab = new_tab(f"{server.url}/explore?dataset=cvep")
     split = assert_shows(tab, DEFAULTS).split
     data = sigcca.preprocess(cvep(), (2, 25), 60, 10.5)
     train, test = data.select(trials=split.train), data.select(trials=split.test)
@@ -52,8 +60,25 @@ def test_the_first_screen_is_the_estimators_result_on_real_eeg(server, new_tab):
     np.testing.assert_allclose(named(tab, "isc_against_rho")["SI-GCCA"]["y"], each, atol=1e-3)
 
 
+def test_the_first_fold_is_shown_as_partial_while_the_others_fill_in(server, new_tab):
+    tab = new_tab(f"{server.url}/explore?dataset=cvep&fold=all&view=Take+away")
+    tab.page.evaluate(
+        """() => {
+            window.seen = new Set();
+            const note = () => seen.add(document.querySelector('.st-key-verdict')?.innerText);
+            const changes = {subtree: true, childList: true, characterData: true};
+            new MutationObserver(note).observe(document.body, changes);
+        }"""
+    )
+    tab.slide("training_duration", -1)
+    partial = [text for text in tab.page.evaluate("[...seen]") if text and "Partial" in text]
+    assert any("So far" in text and "of 100 trials" in text for text in partial)
+    assert "Partial" not in tab.text("verdict")
+    assert "into 5 folds" in tab.text()
+
+
 def test_every_slider_gives_the_librarys_numbers_which_links_and_pages_keep(server, new_tab):
-    tab, settings = new_tab(server.url), DEFAULTS
+    tab, settings = new_tab(f"{server.url}/explore?dataset=cvep"), DEFAULTS
     for name, steps, which, value in (
         ("rho", 2, 0, 0.1),
         ("pooling", 3, 0, 0.1),
@@ -118,7 +143,7 @@ def test_impossible_settings_keep_the_last_good_result(server, new_tab):
 def test_a_damaged_link_says_so(server, new_tab):
     tab = new_tab(f"{server.url}/?dataset=cvep&rho=*high*")
     assert "'*high*'" in tab.errors()[0]
-    assert_shows(tab, DEFAULTS)
+    assert_shows(tab, ALL)
 
 
 def test_results_can_be_taken_away_and_reopened(server, new_tab, tmp_path):

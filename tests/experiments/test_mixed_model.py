@@ -41,3 +41,9 @@ def test_a_model_that_does_not_converge_says_so(monkeypatch):
     fit = MixedLM.fit
     monkeypatch.setattr(MixedLM, "fit", lambda self, method: fit(self, method="bfgs", maxiter=1))
     assert "did not converge" in contrast(splits(0.011), "sigcca", "gcca").problem
+
+
+def test_three_amounts_leave_two_degrees_of_freedom():
+    found = contrast(splits(0.011, levels=3), "sigcca", "gcca")
+    t = found.difference / ((found.high - found.low) / 2 / 4.3027)
+    assert found.p_value == pytest.approx(1 - t / np.sqrt(2 + t**2), rel=1e-3)

@@ -51,8 +51,8 @@ def test_with_few_segments_subjects_are_shifted_alike_in_all_repeats():
 
 
 def test_segments_that_cannot_change_places_are_shifted_instead():
-    ids = np.repeat(range(4), [1, 2, 3, 4])
-    test = permutation_test(noise((4, 10, 1, 50)) + noise((10, 1, 50), 1), 200, stimulus_ids=ids)
+    ids = np.repeat(range(4), [1, 3, 7, 15])
+    test = permutation_test(noise((4, 26, 1, 50)) + noise((26, 1, 50), 1), 200, stimulus_ids=ids)
     assert (test.method, test.p_value[0]) == ("circular shift", 1 / 201)
 
 

@@ -54,3 +54,19 @@ def test_idle_work_gives_way():
     with pytest.raises(Stopped):
         idle.outcome()
     release.set()
+
+
+def test_a_job_shows_what_it_has_so_far():
+    halfway, release = threading.Event(), threading.Event()
+
+    def work():
+        yield "half"
+        halfway.set()
+        release.wait()
+        yield "whole"
+
+    job = Lane(1).submit("fit", work, "first")
+    halfway.wait()
+    assert (job.so_far, job.finished.is_set()) == ("half", False)
+    release.set()
+    assert job.outcome() == "whole"

@@ -9,6 +9,7 @@ from sigcca.io import Inventory, LineUp, Loaded, LoadOptions, assemble, montage_
 from sigcca.io.options import BAD_CHANNELS
 from sigcca.preprocessing.channel_names import clean_name
 from sigcca.preprocessing.selection import WORKING_RATE, suited_settings
+from sigcca.settings import ALL_FOLDS
 from sigcca.ui import jobs, uploads, waiting
 from sigcca.ui.data import own_files, own_lineup
 from sigcca.ui.data.own_files import OwnFiles
@@ -153,7 +154,7 @@ def _load(
         loaded: Loaded = waiting.wait("load", "Loading", stoppable=True)
         # Settings that the user has chosen for earlier files are kept.
         untouched = who.settings == st.session_state.get("suited", who.usual(None))
-        st.session_state["suited"] = suited = suited_settings(loaded.data)
+        st.session_state["suited"] = suited = suited_settings(loaded.data).replace(fold=ALL_FOLDS)
         kept = who.settings.replace(shifts=())  # They mended the earlier line-up.
         who.adopt(loaded.data, suited if untouched else kept, files.montages.folder)
         files.loaded, files.changes_when_loaded = (key, loaded), files.changes

@@ -9,7 +9,7 @@ import streamlit as st
 from sigcca._utils.progress import checkpoint
 from sigcca.analysis.cost import duration_text
 from sigcca.data.dataset import Dataset
-from sigcca.experiments.folder import MANIFEST, Folder, usual_path
+from sigcca.experiments.folder import MANIFEST, Folder, plan_to_run, usual_path
 from sigcca.experiments.plan import Plan, expected_seconds
 from sigcca.experiments.runner import run
 from sigcca.ui import caches, hosting, jobs, waiting, widgets
@@ -23,7 +23,7 @@ _REFRESH_SECONDS = 1.5
 
 
 def offer(data: Dataset, request: Request) -> None:
-    who, plan = visitor(), request.plan
+    who, plan = visitor(), plan_to_run(request.plan, data, _path)
     if _SLOT in who.jobs:
         return
     path = _path(plan)

@@ -1,17 +1,16 @@
 """Gets Explore its result: at once from a fit at hand, or through the queue."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from dataclasses import replace
 
 import streamlit as st
 
-from sigcca.analysis.analyse import decode
 from sigcca.analysis.cost import duration_text, seconds_for
 from sigcca.analysis.paper_line import paper_line
 from sigcca.analysis.result import Result
 from sigcca.data.dataset import Dataset
 from sigcca.settings import Settings
-from sigcca.splits import fixed_split
+from sigcca.splits import fixed_split, fold_settings
 from sigcca.ui import caches, jobs, source, waiting
 from sigcca.ui.checking import checked
 from sigcca.ui.explore.live_fit import LiveFit, fit_settings
@@ -25,13 +24,22 @@ def fit_key(data: Dataset, settings: Settings, owner: str | None) -> Hashable:
     return owner, data.digest, fit_settings(settings)
 
 
-def compute(data: Dataset, settings: Settings, owner: str | None) -> Result:
+def compute(
+    data: Dataset, settings: Settings, owner: str | None, with_decoding: bool = False
+) -> Result:
+    *_, result = _filling_in(data, settings, owner, with_decoding)
+    return result
+
+
+def _filling_in(
+    data: Dataset, settings: Settings, owner: str | None, with_decoding: bool = False
+) -> Iterator[Result]:
     key = fit_key(data, settings, owner)
     fit = caches.FITS.get(
         key, lambda: LiveFit(data, settings, caches.PRODUCTS, checked(data, settings, owner))
     )
     try:
-        return fit.result(settings)
+        yield from fit.filling_in(settings, with_decoding)
     finally:
         caches.FITS.put(key, fit)
 
@@ -46,45 +54,54 @@ def data_of(result: Result, data: Dataset | None) -> Dataset | None:
 
 
 def bring_up_to_date(data: Dataset, pressed: bool) -> bool:
-    """Sets the visitor's `shown` where that is quick. True if a long fit is under way instead."""
+    """Sets the visitor's `shown` where that is quick. True if more of it is under way."""
     who = visitor()
     settings, owner = who.settings, source.owner(who.settings)
     key = (fit_key(data, settings, owner), settings)
     if not who.awaits(_SLOT, key):
         who.stop(_SLOT)
-    if who.shown and who.shown.settings == settings and who.shown.about.digest == data.digest:
+    unseen = who.shown is None or who.shown.about.digest != data.digest
+    current = who.shown if who.shown and not unseen and who.shown.settings == settings else None
+    if current and not current.partial:
         if pressed:
             st.toast("The result is up to date.", icon=":material/check:")
         return False
 
     fit = caches.FITS.peek(key[0])
     if fit is not None and fit.is_ready(settings):
+        who.stop(_SLOT)
         who.shown = compute(data, settings, owner)
         return False
-    seconds = seconds_for(data, len(fixed_split(data, settings).train), settings)
+    folds = fold_settings(data, settings)
+    seconds = seconds_for(data, len(fixed_split(data, folds[0]).train), settings)
     lane = waiting.lane_for(seconds)
-    unseen = who.shown is None or who.shown.about.digest != data.digest
-    wanted = pressed or who.awaits(_SLOT, key) or ((unseen or fit) and who.stopped != key)
-    if lane is jobs.HEAVY and not wanted:
+    by_itself = (unseen or fit or lane is jobs.LIGHT) and who.stopped != key
+    if not (pressed or who.awaits(_SLOT, key) or by_itself):
         state = "The result below is out of date." if who.shown else "Nothing is fitted yet."
         st.warning(
-            f"{state} Press **Fit** to apply the settings (about {duration_text(seconds)}).",
+            f"{'Not every fold is fitted.' if current else state} Press **Fit** to apply the "
+            f"settings (about {duration_text(len(folds) * seconds)}).",
             icon=":material/update:",
         )
         return False
-    who.start(_SLOT, key, lambda: compute(data, settings, owner), lane)
+    who.start(_SLOT, key, lambda: _filling_in(data, settings, owner), lane)
+    if current:
+        return True
     if lane is jobs.HEAVY:
         if who.shown:
             st.warning("The result below is out of date.", icon=":material/update:")
         return True
-    who.shown = waiting.wait(_SLOT, _LABEL)
-    return False
+    who.shown = waiting.wait(_SLOT, _LABEL, enough=bool)
+    return who.shown.partial
 
 
-def finish_long_fit(where: object) -> None:
+def await_more(where: object) -> None:
+    """Draw the page again once another fold is there."""
     who = visitor()
     who.stopped = who.jobs[_SLOT].key  # Should it fail, it must not start again by itself.
-    who.shown = waiting.wait(_SLOT, _LABEL, stoppable=True, where=where)
+    who.shown = waiting.wait(
+        _SLOT, _LABEL, stoppable=True, where=where, enough=lambda new: new not in (None, who.shown)
+    )
     who.stopped = None
     st.rerun()
 
@@ -127,15 +144,17 @@ def with_paper_line(result: Result, data: Dataset | None) -> Result:
 
 
 def with_decoding(result: Result, data: Dataset | None) -> Result:
-    if result.decoding is not None or data is None or data.stimulus is None:
+    if result.decoding is not None or result.partial or data is None or data.stimulus is None:
         return result
     settings = result.settings
+    prepared, owner = source.prepared(settings), source.owner(settings)
+    a_fold = 2 * seconds_for(data, data.n_trials, settings.replace(methods=["sigcca"]))
     found = waiting.on_request(
         caches.SMALL,
         _decoding_key(result),
-        lambda: decode(data, result),
+        lambda: compute(prepared, settings, owner, with_decoding=True).decoding,
         "Decode the stimulus",
-        2 * seconds_for(data, data.n_trials, settings.replace(methods=["sigcca"])),
+        a_fold * (len(result.folds) or 1),
     )
     return replace(result, decoding=found)
 

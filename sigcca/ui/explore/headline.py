@@ -18,9 +18,10 @@ _CARDS_A_ROW = 3
 def draw(result: Result) -> None:
     answer, _, rest = verdict(result).partition("response:")
     shifted = lead(result).significance.method == CircularShift.name
-    weaker = " With so few test segments, chance is judged by time shifts (see *Chance*)." * shifted
+    weaker = " With so few test segments, the null is made of time shifts (see *Chance*)." * shifted
     with st.container(key="verdict", gap="xxsmall"):
-        st.markdown(f"**{answer}response:**{rest}" if rest else answer)
+        partial = ":orange-badge[Partial] " * result.partial
+        st.markdown(partial + (f"**{answer}response:**{rest}" if rest else answer))
         st.caption(f"{simulated_badge(result.about.simulated)} {plain(data_text(result))}{weaker}")
     show_cautions(result.about.cautions)
     if result.about.offered_shifts:
@@ -52,7 +53,8 @@ def _card(result: Result, key: str) -> None:
     st.markdown(
         f':color[●]{{foreground="{colour}"}} **{found.method.label}** ({found.method.origin})',
         help=f"{found.method.summary} The number is the first component's mean correlation between "
-        "pairs of subjects, over the test trials. Its p-value is corrected across components.",
+        "pairs of subjects, over the test trials. Its p-value is for this method alone, "
+        "corrected across components; the one above is also corrected across methods.",
     )
     with st.container(horizontal=True, vertical_alignment="center", gap="small"):
         st.metric(
@@ -60,4 +62,4 @@ def _card(result: Result, key: str) -> None:
         )
         outcome = f"{'significant' if passed else 'not significant'}, {p_text(test.p_value[0])}"
         st.badge(outcome, color="green" if passed else "gray")
-    st.caption(f"Held-out ISC; {choice_text(result, key)}")
+    st.caption(f"Held-out ISC of component 1; {choice_text(result, key)}")

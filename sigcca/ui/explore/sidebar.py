@@ -8,8 +8,8 @@ from sigcca.analysis.rho_path import PATH_COMPONENTS, PATH_RHOS
 from sigcca.data.dataset import Dataset
 from sigcca.errors import InputError
 from sigcca.results.verdict import rho_text
-from sigcca.settings import SHRINKAGES
-from sigcca.splits import full_split, n_folds
+from sigcca.settings import ALL_FOLDS, SHRINKAGES
+from sigcca.splits import fold_settings, full_split, n_folds
 from sigcca.ui import controls
 from sigcca.ui.visitor import visitor
 from sigcca.ui.widgets import choice, setting
@@ -89,7 +89,8 @@ def _automatic_or(
 def _training_duration(data: Dataset) -> None:
     who, seconds = visitor(), data.trial_lengths[0] / data.sfreq
     try:
-        most = len(full_split(data, who.settings).train)
+        folds = fold_settings(data, who.settings.replace(training_duration=None))
+        most = max(len(full_split(data, fold).train) for fold in folds)
     except InputError:
         most = data.n_trials  # The fit will say what is wrong; the slider stays meanwhile.
     wanted = who.settings.training_duration
@@ -115,11 +116,14 @@ def _training_duration(data: Dataset) -> None:
 
 def _rare_options(data: Dataset) -> None:
     settings = visitor().settings
-    _share("Test share (%)", "test_share", "held out for every number shown")
+    _share("Test share (%)", "test_share", "held out in a fold")
     _share("Validation share (%)", "validation_share", "used to choose ρ and λ")
-    folds = range(n_folds(data, settings.test_share))
-    about = "Which stretch of the segments is used to test. The next stretch is used to validate."
-    choice(st.selectbox, "Fold", "fold", folds, about, format_func=lambda fold: str(fold + 1))
+    folds = [ALL_FOLDS, *range(n_folds(data, settings.test_share))]
+    about = (
+        "A fold tests one stretch of the segments, and validates on the next. With all of them, "
+        "every trial is tested once."
+    )
+    choice(st.selectbox, "Fold", "fold", folds, about, format_func=_fold_text)
     about = (
         "Ledoit-Wolf on all subjects at once (the paper), on each (its journal version), or "
         "none. Pooling always shrinks each."
@@ -130,6 +134,10 @@ def _rare_options(data: Dataset) -> None:
     )
     about = "Fixes the draw of training trials and the permutations."
     setting(st.number_input, "Seed", "seed", settings.seed, min_value=0, step=1, help=about)
+
+
+def _fold_text(fold: int | str) -> str:
+    return f"Only fold {fold + 1}" if isinstance(fold, int) else "All folds"
 
 
 def _share(label: str, name: str, use: str) -> None:

@@ -58,13 +58,15 @@ def draw(result: Result) -> None:
                 on_click="ignore",
                 icon=":material/download:",
                 width="stretch",
+                disabled=result.partial,
             )
             st.caption(about)
     if query := link.to_query(result.settings):
         st.markdown("**Link** to this analysis, as in the address bar")
         st.code(f"{st.context.url or ''}?{urlencode(query)}", language=None, wrap_lines=True)
     st.markdown("**Methods**, as in the report")
-    st.text(methods_paragraph(result))
+    waits = "This and the downloads wait until all folds are fitted."
+    st.text(waits if result.partial else methods_paragraph(result))
     for name, file in uploads.take("Open a saved analysis", "analysis", type=saved.SUFFIX):
         who.opened = reopening.from_bytes(file.read(), name)
         st.rerun()

@@ -149,6 +149,8 @@ def _decoding(result: Result, data: Dataset | None) -> None:
         st.info(
             "Decoding reconstructs the stimulus, and this data has none.", icon=":material/info:"
         )
+    elif result.partial:
+        st.info("Decoding waits until all folds are fitted.", icon=":material/info:")
     elif data is None:
         st.info(
             "Decoding needs this result's recordings, which are not loaded.", icon=":material/info:"
