@@ -251,26 +251,27 @@ def test_an_analysis_finds_the_same(analysed):
         ],
         5e-3,
     )
+    # These thresholds are not version 1's, whose null took a recording's opening for evidence.
     near(
         [each.significance.threshold for each in found],
         [
-            [0.06689, 0.05396],
-            [0.06011, 0.05572],
-            [0.07028, 0.05221],
-            [0.07827, 0.05652],
-            [0.0538, 0.04853],
-            [0.06045, 0.05106],
+            [0.0674, 0.07466],
+            [0.07982, 0.04205],
+            [0.0519, 0.04365],
+            [0.04135, 0.04856],
+            [0.0496, 0.04042],
+            [0.08181, 0.03817],
         ],
     )
     near(
         [each.significance.trial_threshold for each in found],
         [
-            [0.12919, 0.09375],
-            [0.1077, 0.10924],
-            [0.12141, 0.09782],
-            [0.14496, 0.08075],
-            [0.08891, 0.08421],
-            [0.10701, 0.09919],
+            [0.14577, 0.11187],
+            [0.12788, 0.10974],
+            [0.13178, 0.09643],
+            [0.16142, 0.09407],
+            [0.10045, 0.09522],
+            [0.1303, 0.10703],
         ],
     )
     near(analysed.paper_line, 0.14771)
@@ -423,7 +424,7 @@ def test_the_settings_of_a_split_and_of_what_is_left_out():
     )
     near(
         [result.methods["pooled"].isc, result.methods["pooled"].significance.threshold],
-        [[0.23837], [0.10637]],
+        [[0.23837], [0.1164]],
     )
 
 
