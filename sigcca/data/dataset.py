@@ -14,6 +14,8 @@ from sigcca._utils import checks
 from sigcca._utils.display import first_few, html_card, remarks
 from sigcca.data import arrays
 from sigcca.data.history import SELECT, Call, History
+from sigcca.data.housekeeping import cautions_about, find_housekeeping
+from sigcca.data.positions import units_per_metre
 from sigcca.data.segments import find_stimulus_ids
 from sigcca.errors import DataWarning, InputError
 
@@ -101,7 +103,8 @@ class Dataset:
         """Check and copy arrays into a Dataset.
 
         Transposed arrays are turned, and each trial is cut to the length that all subjects and the
-        stimulus share. `notes` and a `DataWarning` say so.
+        stimulus share. `notes` and a `DataWarning` say so. No channel is left out, but one that
+        behaves like a counter, a clock or a flag is named in `cautions`.
 
         Parameters
         ----------
@@ -119,8 +122,8 @@ class Dataset:
         subjects, trial_names : sequence of str, optional
             Distinct names. By default they are numbered.
         positions : dict, optional
-            For each channel name, its (x, y, z) in metres, in MNE's head frame. Head maps need
-            them.
+            For each channel name, its (x, y, z) in m, cm or mm, in MNE's head frame. Head maps
+            need them.
         name : str
             What figures and reports call the data.
         simulated : bool
@@ -165,6 +168,13 @@ class Dataset:
             features = list(map(arrays.orient_stimulus, features, lengths))
             arrays.require_equal_rows("The stimulus", features, "features")
             notes += arrays.cut_to_common_length([*views, features], [*subjects, "Stimulus"], sfreq)
+        channels = tuple(
+            _labels(f"ch_names of {subject}", own, len(view[0]), "Ch {}")
+            for subject, view, own in zip(subjects, views, names, strict=True)
+        )
+        owned = zip(subjects, views, channels, strict=True)
+        cautions = cautions_about({s: _housekeeping(view, own, sfreq) for s, view, own in owned})
+        notes += cautions
         if notes:
             warnings.warn(" ".join(notes), DataWarning, stacklevel=2)
 
@@ -173,17 +183,15 @@ class Dataset:
             eeg=tuple(tuple(map(arrays.frozen, view)) for view in views),
             stimulus=None if features is None else tuple(map(arrays.frozen, features)),
             sfreq=sfreq,
-            ch_names=tuple(
-                _labels(f"ch_names of {subject}", own, len(view[0]), "Ch {}")
-                for subject, view, own in zip(subjects, views, names, strict=True)
-            ),
+            ch_names=channels,
             stimulus_ids=_stimulus_ids(stimulus_ids, features, n_trials),
             subjects=subjects,
             trial_names=_labels("trial_names", trial_names, n_trials, "Trial {}"),
-            positions={str(k): _position(k, xyz) for k, xyz in (positions or {}).items()},
+            positions=_in_metres({str(k): _position(k, p) for k, p in (positions or {}).items()}),
             name=name,
             simulated=simulated,
             notes=tuple(notes),
+            cautions=tuple(cautions),
             _ids_given=stimulus_ids is not None,
             _channels_named=ch_names is not None,
             _subjects_named=subjects_named,
@@ -388,6 +396,21 @@ def _stimulus_ids(given: Any, stimulus: arrays.Trials | None, count: int) -> tup
             "Give one number or name for each trial."
         )
     return tuple(ids)
+
+
+def _housekeeping(trials: arrays.Trials, names: Sequence[str], sfreq: float) -> dict[str, str]:
+    trial = next((t for t in trials if np.isfinite(t[:, t.shape[1] // 2]).any()), trials[0])
+    return find_housekeeping(
+        lambda rows, start, stop: trial[rows, start:stop],
+        dict(enumerate(names)),
+        trial.shape[1],
+        sfreq,
+    )
+
+
+def _in_metres(points: dict[str, Position]) -> dict[str, Position]:
+    units = units_per_metre(points.values()) or 1
+    return {name: (x / units, y / units, z / units) for name, (x, y, z) in points.items()}
 
 
 def _position(channel: str, value: Any) -> Position:

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from sigcca.data.dataset import Position
+from sigcca.data.positions import units_per_metre
 from sigcca.preprocessing.channel_names import clean_name
 
 HEAD_RADIUS = 0.095
 HEAD_CENTRE = (0.0, 0.0, 0.04)
-_PLAUSIBLE_RADII = (0.05, 0.16)
 # Among equally good matches the first wins.
 _DETECTED = (
     "biosemi64",
@@ -62,14 +62,15 @@ def detect_montage(names: Sequence[str]) -> str | None:
 
 
 def in_metres(points: Mapping[str, Any]) -> dict[str, Position]:
-    """The points that are known. Those in another unit are put on a head of the usual size."""
+    """The points that are known. Those not in m, cm or mm are put on a head of the usual size."""
     known = {n: np.array(p, float) for n, p in points.items() if np.isfinite(p).all() and np.any(p)}
     if not known:
         return {}
     xyz = np.array(list(known.values()))
-    radius = np.median(np.linalg.norm(xyz, axis=1))
-    if not _PLAUSIBLE_RADII[0] <= radius <= _PLAUSIBLE_RADII[1]:
-        xyz = xyz * HEAD_RADIUS / radius + HEAD_CENTRE
+    if units := units_per_metre(xyz):
+        xyz = xyz / units
+    else:
+        xyz = xyz * HEAD_RADIUS / np.median(np.linalg.norm(xyz, axis=1)) + HEAD_CENTRE
     return {name: (x, y, z) for name, (x, y, z) in zip(known, xyz.tolist(), strict=True)}
 
 
@@ -84,4 +85,7 @@ def interpolation_weights(good: tuple[Position, ...], bad: tuple[Position, ...])
         channel["loc"][:3] = point
     info["bads"] = info["ch_names"][len(good) :]
     probe = mne.EvokedArray(np.eye(len(points), len(good)), info, verbose="error")
-    return probe.interpolate_bads(origin=HEAD_CENTRE, verbose="error").data[len(good) :]
+    # Idealised caps, such as EEGLAB's, lie on a sphere about the origin itself.
+    radii = np.linalg.norm(points, axis=1)
+    centre = (0.0, 0.0, 0.0) if np.ptp(radii) < 0.01 * radii.mean() else HEAD_CENTRE
+    return probe.interpolate_bads(origin=centre, verbose="error").data[len(good) :]

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sigcca.data.housekeeping import warns_of_ramp
 from sigcca.data.segments import renumber
 from sigcca.results.record import MethodResult, ResultData
 from sigcca.stats.correlation import weighted_mean, weighted_spread
@@ -140,6 +141,11 @@ def _shared_response(result: ResultData) -> str:
     which = f" in component {q + 1}" * (len(found.isc) > 1)
     corrected = f", corrected for {among}" * bool(among)
     numbers = f"a held-out ISC of {found.isc[q]:z.3f}{which} ({p_text(p_value)}{corrected})"
+    if p_value < LEVEL and warns_of_ramp(result.about.notes):
+        return (
+            f"{found.method.label} finds {numbers}, but a counter or a clock among the channels "
+            "gives that by itself. Leave it out and fit again."
+        )
     if p_value < LEVEL:
         return f"There is a shared response: {found.method.label} finds {numbers}."
     return f"{found.method.label} finds no shared response above chance, with {numbers}."
