@@ -14,7 +14,7 @@ from sigcca._utils import checks
 from sigcca._utils.display import first_few, html_card, remarks
 from sigcca.data import arrays
 from sigcca.data.history import SELECT, Call, History
-from sigcca.data.housekeeping import cautions_about, find_housekeeping
+from sigcca.data.housekeeping import cautions_about, listed, without_housekeeping
 from sigcca.data.positions import units_per_metre
 from sigcca.data.segments import find_stimulus_ids
 from sigcca.errors import DataWarning, InputError
@@ -103,8 +103,8 @@ class Dataset:
         """Check and copy arrays into a Dataset.
 
         Transposed arrays are turned, and each trial is cut to the length that all subjects and the
-        stimulus share. `notes` and a `DataWarning` say so. No channel is left out, but one that
-        behaves like a counter, a clock or a flag is named in `cautions`.
+        stimulus share. `notes` and a `DataWarning` say so. Counters, clocks, flags and motion
+        sensors among the channels are left out and named there too.
 
         Parameters
         ----------
@@ -145,12 +145,12 @@ class Dataset:
             assumed = "No rate was given, so 64 Hz is assumed. Give sfreq: bands and lags need it."
             warnings.warn(assumed, DataWarning, stacklevel=2)
         sfreq = checks.number("sfreq", 64 if sfreq is None else sfreq, 0, above=True)
-        listed = checks.as_list("eeg", eeg)
-        if not listed:
+        given = checks.as_list("eeg", eeg)
+        if not given:
             raise InputError("eeg is empty. Give one list of trials for each subject.")
         subjects_named = subjects is not None
-        subjects = _labels("subjects", subjects, len(listed), "Subject {}")
-        views = [_subject_trials(*pair) for pair in zip(subjects, listed, strict=True)]
+        subjects = _labels("subjects", subjects, len(given), "Subject {}")
+        views = [_subject_trials(*pair) for pair in zip(subjects, given, strict=True)]
         features = None if stimulus is None else _stimulus_trials(stimulus)
         _require_equal_trial_counts(views, subjects, features)
         names = _names_by_subject(ch_names, len(views))
@@ -168,13 +168,12 @@ class Dataset:
             features = list(map(arrays.orient_stimulus, features, lengths))
             arrays.require_equal_rows("The stimulus", features, "features")
             notes += arrays.cut_to_common_length([*views, features], [*subjects, "Stimulus"], sfreq)
-        channels = tuple(
+        channels = [
             _labels(f"ch_names of {subject}", own, len(view[0]), "Ch {}")
             for subject, view, own in zip(subjects, views, names, strict=True)
-        )
-        owned = zip(subjects, views, channels, strict=True)
-        cautions = cautions_about({s: _housekeeping(view, own, sfreq) for s, view, own in owned})
-        notes += cautions
+        ]
+        left_out, cautions = _leave_out_housekeeping(views, channels, subjects, sfreq)
+        notes += left_out + cautions
         if notes:
             warnings.warn(" ".join(notes), DataWarning, stacklevel=2)
 
@@ -183,7 +182,7 @@ class Dataset:
             eeg=tuple(tuple(map(arrays.frozen, view)) for view in views),
             stimulus=None if features is None else tuple(map(arrays.frozen, features)),
             sfreq=sfreq,
-            ch_names=channels,
+            ch_names=tuple(channels),
             stimulus_ids=_stimulus_ids(stimulus_ids, features, n_trials),
             subjects=subjects,
             trial_names=_labels("trial_names", trial_names, n_trials, "Trial {}"),
@@ -398,14 +397,19 @@ def _stimulus_ids(given: Any, stimulus: arrays.Trials | None, count: int) -> tup
     return tuple(ids)
 
 
-def _housekeeping(trials: arrays.Trials, names: Sequence[str], sfreq: float) -> dict[str, str]:
-    trial = next((t for t in trials if np.isfinite(t[:, t.shape[1] // 2]).any()), trials[0])
-    return find_housekeeping(
-        lambda rows, start, stop: trial[rows, start:stop],
-        dict(enumerate(names)),
-        trial.shape[1],
-        sfreq,
-    )
+def _leave_out_housekeeping(
+    views: list[list[np.ndarray]], names: list[tuple[str, ...]], who: Sequence[str], sfreq: float
+) -> tuple[list[str], list[str]]:
+    """Changes `views` and `names`. Returns notes, and cautions about what had to stay."""
+    gone, stays = [], {}
+    for index, (view, own) in enumerate(zip(views, names, strict=True)):
+        rows, found = without_housekeeping(view, own, sfreq)
+        if len(rows) == len(own):
+            stays[who[index]] = found
+            continue
+        view[:], names[index] = [trial[rows] for trial in view], tuple(own[row] for row in rows)
+        gone += [f"{n} ({found[n]})" if n in found else n for n in own if n not in names[index]]
+    return [f"Left out as not EEG: {listed(gone)}."] * bool(gone), cautions_about(stays)
 
 
 def _in_metres(points: dict[str, Position]) -> dict[str, Position]:

@@ -1,4 +1,4 @@
-"""Telling a recorder's counters, clocks and flags from signals, by how they behave.
+"""Telling a recorder's counters, clocks and flags from signals, by name and by how they behave.
 
 They run alike in every subject, so a single one among the channels gives an ISC near 1.
 """
@@ -12,7 +12,17 @@ COUNTER, CLOCK, LEVELS = "counts in even steps", "runs like a clock", "holds onl
 RAMP_CAUTION = "A counter or a clock among the channels gives a high ISC by itself"
 
 _ELECTRODE = re.compile(r"(?i)(fp|af|fc|ft|cp|tp|po|[a-ptn])(z|\d{1,3})h?|eeg[ _-]?\d+")
-_TIME_UNITS = (1, 1e3, 1e6, 1e9)
+_COUNTER_NAME = re.compile(
+    r"(?i)cnt|counter|index|samples?|frame"
+    r"|(sample|pack(et|age)|seq\w*)[ _.]?(count(er)?|index|idx|id|n[or]\.?|num(ber)?|num_channel)"
+)
+_CLOCK_NAME = re.compile(r"(?i)(\w+[ _.]?)?time[ _]?stamps?.*|(unix|lsl)?[ _]?times?([\W_].*)?")
+_OTHER_NAME = re.compile(
+    r"(?i)(accel|gyro|magneto|batt|marker|trigger|impedance|interpolat|validation|headband).*"
+    r"|(acc|gyr|mag)[ _.]?[xyz]\b.*|(cq|eq|hsi|mot|pow|pm)[ _.].+|raw_?cq|.*quality.*"
+    r"|(sys)?clock|bat|valid|dt|sync|status|trig|flags?|packet|package"
+)
+TIME_UNITS = (1, 1e3, 1e6, 1e9)
 _UNIX_SECONDS = (9e8, 4e9)
 _GLIMPSE = 1024
 _SHORTEST = 24
@@ -41,7 +51,11 @@ def find_housekeeping(
     rising, falling = (steps > 0).mean(axis=1), (steps < 0).mean(axis=1)
     levels = (np.diff(np.sort(np.nan_to_num(glimpse))) > 0).sum(axis=1) + 1
     clear = (np.minimum(rising, falling) > 0.15) & (levels > _FEW_LEVELS)
-    doubtful = [row for row, signal in zip(rows, clear, strict=True) if not signal]
+    doubtful = [
+        row
+        for row, signal, values in zip(rows, clear, glimpse, strict=True)
+        if not signal and (not is_electrode(names[row]) or behaviour(values) == COUNTER)
+    ]
     found, at_once = {}, max(1, _VALUES_AT_ONCE // n_samples)
     for first in range(0, len(doubtful), at_once):
         some = doubtful[first : first + at_once]
@@ -55,6 +69,23 @@ def find_housekeeping(
         if how == COUNTER
         or (how and max(signals, default=0) >= beside_signal[how] and not is_electrode(names[row]))
     }
+
+
+def role_by_name(name: str) -> str | None:
+    """COUNTER, CLOCK, LEVELS for any other housekeeping, or None."""
+    patterns = {COUNTER: _COUNTER_NAME, CLOCK: _CLOCK_NAME, LEVELS: _OTHER_NAME}
+    return next((role for role, pattern in patterns.items() if pattern.fullmatch(name)), None)
+
+
+def listed(names: Iterable[str]) -> str:
+    """A family such as CQ.AF3, CQ.F7… is named once."""
+    families: dict[str, list[str]] = {}
+    for name in dict.fromkeys(names):
+        families.setdefault(re.split(r"(?<=.)[._ ]", name)[0], []).append(name)
+    return ", ".join(
+        f"{own[0]} to {own[-1]} ({len(own)})" if len(own) > 4 and key != "Ch" else ", ".join(own)
+        for key, own in families.items()
+    )
 
 
 def is_electrode(name: str) -> bool:
@@ -78,7 +109,7 @@ def unix_unit(values: np.ndarray) -> float | None:
     """Units a second, if these are Unix times."""
     values = values[np.isfinite(values)]
     low, high = np.quantile(values, (0.05, 0.95)) if len(values) else (0, 0)
-    for unit in _TIME_UNITS:
+    for unit in TIME_UNITS:
         if _UNIX_SECONDS[0] < low / unit < _UNIX_SECONDS[1] and high - low < 1e6 * unit:
             return unit
     return None
@@ -95,15 +126,30 @@ def cautions_about(found: Mapping[str, Mapping[str, str]]) -> list[str]:
         (False, RAMP_CAUTION),
         (True, "A flag or a trigger among the channels can give a high ISC by itself"),
     ):
-        listed = [
+        said = [
             f"{channel} {how} in {who[0]}{f' and {len(who) - 1} more' * (len(who) > 1)}"
             for (channel, how), who in owners.items()
             if (how == LEVELS) == flags
         ]
-        if listed:
-            more = f"; and {len(listed) - 5} more" * (len(listed) > 5)
-            cautions.append(f"{risk}: {'; '.join(listed[:5])}{more}. Leave out what is not EEG.")
+        if said:
+            more = f"; and {len(said) - 5} more" * (len(said) > 5)
+            cautions.append(f"{risk}: {'; '.join(said[:5])}{more}. Leave out what is not EEG.")
     return cautions
+
+
+def without_housekeeping(
+    trials: Sequence[np.ndarray], names: Sequence[str], sfreq: float
+) -> tuple[list[int], dict[str, str]]:
+    """One subject's rows to keep, or all if none would stay, and how housekeeping behaves."""
+    trial = next((t for t in trials if np.isfinite(t[:, t.shape[1] // 2]).any()), trials[0])
+    unsure = {row: name for row, name in enumerate(names) if not role_by_name(name)}
+    found = find_housekeeping(
+        lambda rows, start, stop: trial[rows, start:stop],
+        unsure or dict(enumerate(names)),
+        trial.shape[1],
+        sfreq,
+    )
+    return [row for row in unsure if names[row] not in found] or list(range(len(names))), found
 
 
 def warns_of_ramp(notes: Iterable[str]) -> bool:
@@ -138,7 +184,7 @@ def _keeps_time(values: np.ndarray, sfreq: float | None) -> bool:
     pace, backwards = np.median(paces), np.mean(np.diff(values) < 0)
     if pace <= 0 or np.median(np.abs(paces - pace)) > 0.02 * pace:
         return False
-    timely = any(abs(pace * (sfreq or 0) / unit - 1) < 0.05 for unit in _TIME_UNITS)
+    timely = any(abs(pace * (sfreq or 0) / unit - 1) < 0.05 for unit in TIME_UNITS)
     return bool(backwards <= (0.1 if timely else 0 if sfreq else 0.06))
 
 

@@ -55,6 +55,8 @@ class Source:
         Whether the file names its channels.
     bads, eog : tuple of str
         The channels that the file marks as bad, and those to which it gives the type EOG.
+    housekeeping : dict
+        For each channel that behaves like a counter, a clock or a flag, how it does.
     positions : dict
         For each channel that has one, its (x, y, z) in metres.
     markers : tuple of Marker
@@ -103,6 +105,7 @@ class Source:
     named: bool = True
     bads: tuple[str, ...] = ()
     eog: tuple[str, ...] = ()
+    housekeeping: Mapping[str, str] = field(default_factory=dict, repr=False)
     positions: Mapping[str, Position] = field(default_factory=dict, repr=False)
     markers: tuple[Marker, ...] = field(default=(), repr=False)
     pieces: tuple[Piece, ...] = field(default=(), repr=False)

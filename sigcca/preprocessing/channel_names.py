@@ -4,11 +4,14 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-_DECORATION = re.compile(r"(?i)^eeg[ _:-]+(?=[a-z])|[ _-]+(ref|le|re|avg?|ar|car)$|\.+$")
+from sigcca.data.housekeeping import role_by_name
+
+_DECORATION = re.compile(r"(?i)^eeg[ _:.-]+(?=[a-z])|[ _-]+(ref|le|re|avg?|ar|car)$|\.+$")
 _ELECTRODE = re.compile(r"(?i)(fp|af|fc|ft|cp|tp|po|[a-ptn])(z|\d{1,3})(h?)")
 _NOT_BRAIN = re.compile(
     r"(?i)^[hvlri]?eog|^e[ckm]g|^exg ?\d$|^(gsr|erg|resp|plet|temp|status|trig|sti ?\d|dig )"
     r"|^(ref_eeg|marker|event|acc|gyro|ppg|spo2|photic|audio|stim)|\baux|^aux"
+    r"|^(sao2|pulse|pleth|(et)?co2|eda$|hr$|heart)|^(pol )?dc ?\d+$"
 )
 _MASTOID_PAIRS = (("M1", "M2"), ("LM", "RM"), ("A1", "A2"), ("TP9", "TP10"))
 
@@ -40,8 +43,9 @@ def name_key(label: str) -> str:
 
 
 def is_brain_channel(label: str) -> bool:
-    """False for the eye, heart, trigger and spare channels that many files pass off as EEG."""
-    return not _NOT_BRAIN.search(clean_name(label))
+    """False for the eye, heart, housekeeping and spare channels that files pass off as EEG."""
+    name = clean_name(label)
+    return not (_NOT_BRAIN.search(name) or role_by_name(name))
 
 
 def is_eog(label: str) -> bool:

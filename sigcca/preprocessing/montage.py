@@ -61,13 +61,13 @@ def detect_montage(names: Sequence[str]) -> str | None:
     return best if 2 * known[best] >= max(len(names), 1) else None
 
 
-def in_metres(points: Mapping[str, Any]) -> dict[str, Position]:
+def in_metres(points: Mapping[str, Any], unit: str = "") -> dict[str, Position]:
     """The points that are known. Those not in m, cm or mm are put on a head of the usual size."""
     known = {n: np.array(p, float) for n, p in points.items() if np.isfinite(p).all() and np.any(p)}
     if not known:
         return {}
     xyz = np.array(list(known.values()))
-    if units := units_per_metre(xyz):
+    if units := units_per_metre(xyz, unit):
         xyz = xyz / units
     else:
         xyz = xyz * HEAD_RADIUS / np.median(np.linalg.norm(xyz, axis=1)) + HEAD_CENTRE

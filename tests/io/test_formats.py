@@ -155,7 +155,7 @@ def test_bids_events_name_the_stimulus_and_may_precede_the_recording(tmp_path):
         ("bids/tiny_bids", (64, 5000, 10_000)),
         ("cnd", (4, 128, 11)),
         ("csv/muse_lsl_SSAEP.csv", (4, 256, 30_732)),
-        ("csv/OpenBCI_GUI-v6-blinks-jawClench-alpha_head.txt", (8, 250, 7500)),
+        ("csv/OpenBCI_GUI-v6-blinks-jawClench-alpha_head.txt", (8, 250, 7490)),
     ],
 )
 def test_real_files(shared, name, expected):

@@ -31,6 +31,7 @@ def test_a_real_file_is_read_as_pyxdf_reads_it(shared, name):
     values = samples(range(len(source.channels)), 0, source.n_samples)
     np.testing.assert_array_equal(values, eeg["time_series"].T)
     assert source.sfreq == pytest.approx(1 / np.median(np.diff(eeg["time_stamps"])), rel=0.02)
+    assert all(piece.known for piece in source.pieces)
     assert [marker.label for marker in source.markers] == [v[0] for v in events["time_series"]]
     # Each marker falls on the sample that has its stamp, up to how far the stamps stray.
     times = true_times(source.pieces, source.sfreq, np.arange(source.n_samples))

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from sigcca.data.dataset import Position
 from sigcca.errors import InputError
 from sigcca.io.clock import true_times
 from sigcca.io.formats.annotations import Annotation, annotated, is_bad, is_break
@@ -21,7 +22,10 @@ _RECORDING = re.compile(r"sub-[A-Za-z0-9]+_(.*_)?(i?eeg|meg)\.")
 _SIDECAR = re.compile(
     r"(^|_)(channels|events|electrodes|scans|sessions|participants|samples|physio|beh)\.tsv(\.gz)?$"
 )
-_NOT_BRAIN = re.compile(r"(?i)[hv]?eog|e[cm]g|trig|misc|gsr|temp|resp|audio|ppg|eyegaze|pupil")
+_NOT_BRAIN = re.compile(
+    r"(?i)[hv]?eog|e[cm]g|trig|misc|gsr|temp|resp|audio|ppg|eyegaze|pupil|(meg)?ref|sysclock"
+    r"|adc|dac|hlu|fiterr|pd$|(meg)?other"
+)
 # Coordinate systems whose x points to the nose and y to the left.
 _NOSE_FIRST = ("ctf", "eeglab", "eeglab-hj", "4dbti", "kityokogawa")
 
@@ -53,8 +57,9 @@ class Sidecars:
         for events in self._inherited(path, root, "events.tsv")[: 0 if source.part else 1]:
             source = _with_events(source, _events(events))
         for electrodes in self._inherited(path, root, "electrodes.tsv")[:1]:
-            system = self._json(electrodes, root, "coordsystem.json").get("EEGCoordinateSystem")
-            points = electrode_positions(electrodes.name, read_text(electrodes))
+            about = self._json(electrodes, root, "coordsystem.json")
+            system, unit = about.get("EEGCoordinateSystem"), str(about.get("EEGCoordinateUnits"))
+            points = electrode_positions(electrodes.name, read_text(electrodes), unit)
             if str(system).lower() in _NOSE_FIRST:
                 points = {name: (-y, x, z) for name, (x, y, z) in points.items()}
             source = replace(source, positions={**source.positions, **points})
@@ -90,14 +95,15 @@ class Sidecars:
         return values
 
 
-def electrode_positions(name: str, text: str) -> dict[str, tuple[float, float, float]]:
+def electrode_positions(name: str, text: str, unit: str = "") -> dict[str, Position]:
     """From a table of name, x (to the right), y (to the nose) and z (up)."""
     return in_metres(
         {
             clean_name(row["name"]): [to_number(f"{a} of {row['name']}", row[a]) for a in "xyz"]
             for row in read_records(name, text, ("name", "x", "y", "z"))
             if not any(row[axis].lower() in MISSING for axis in "xyz")
-        }
+        },
+        unit,
     )
 
 

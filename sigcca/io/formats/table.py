@@ -1,141 +1,188 @@
-"""CSV and TSV with one row a sample, OpenBCI's and Muse's exports among them."""
+"""CSV and TSV with one row a sample, the exports of headsets among them."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from sigcca.errors import InputError
+from sigcca.data.housekeeping import COUNTER, LEVELS, behaviour, find_housekeeping
+from sigcca.io.delays import rough_period
+from sigcca.io.formats import table_rows
+from sigcca.io.formats.column_clock import clock_columns, timing_of, with_timing
+from sigcca.io.formats.headsets import Layout
+from sigcca.io.formats.table_columns import (
+    Columns,
+    columns_of,
+    layout_for,
+    looks_like_an_electrode,
+    loosely,
+)
 from sigcca.io.formats.table_layout import Table, parse_table
-from sigcca.io.source import Marker, Signal, Source, numbered, samples_of
+from sigcca.io.source import Signal, Source, samples_of
 from sigcca.io.text import read_text
 from sigcca.preprocessing.channel_names import clean_names, is_brain_channel
 
-_TIME = re.compile(
-    r"(?i)(t|times?|time[ _]?stamps?|seconds?|secs?)([ _]*[(\[]?(m?s|sec\w*)[)\]]?)?"
-)
-_MARKER = re.compile(r"(?i)marker|trig|event|annotation|status|elements")
-_COUNTER = re.compile(r"(?i)|(sample[ _]?)?(index|number)|samples?|frame|counter|unnamed.*|time.*")
-_NOT_EEG = re.compile(r"(?i)not used|other|digital|analog|battery|package|label|condition|subject")
 _STATED_RATE = re.compile(
-    r"(?i)\b(?:sampl\w*[ _]?(?:rate|freq\w*)|sfreq|srate|fs)\b\D{0,8}(\d+(?:[.,]\d+)?)\s*(k?)"
+    r"(?i)\b(?:sampl\w*[ _]?(?:rate|freq\w*)|sampling(?=:)|sfreq|srate|fs)\b"
+    r"\D{0,8}(\d+(?:[.,]\d+)?)\s*(k?)"
 )
-_OPENBCI_CHANNELS = re.compile(r"(?i)number of channels\s*=\s*(\d+)")
-_ELECTRODE = re.compile(r"(?i)^[a-z]{1,2}z$|\d$")
-_SHORTEST_GAP = 0.25
+# The value by which a headset says that a row's samples were made up.
+_FLAGS = {"interpolated": 1, "validation indicator": 0, "valid": 0}
+_SLOWEST_RAW_EEG = 50
 
 
 def read(path: Path, root: Path, as_stimulus: bool) -> list[Signal]:
-    table = parse_table(read_text(path))
-    header = table.header or _openbci_header(table)
-    # Mind Monitor puts band powers beside the raw Muse channels, and events on rows of their own.
-    if raw := [c for c, name in enumerate(header) if name.upper().startswith("RAW_")]:
-        table = table._replace(cells=table.cells.dropna(subset=raw, how="all"))
-    times = [c for c, name in enumerate(header) if _TIME.fullmatch(name)]
-    marks = [c for c, name in enumerate(header) if _MARKER.match(name) and not as_stimulus]
-    columns = raw or [
-        c
-        for c in range(table.cells.shape[1])
-        if (header or table.cells[c].notna().any())
-        and c not in times + marks
-        and not (header and (_COUNTER.fullmatch(header[c]) or _NOT_EEG.match(header[c])))
-    ]
-    # A column with nothing in it is a dead channel only if it bears an electrode's name.
-    words = [
-        c
-        for c in columns
-        if table.is_text(c) or (table.cells[c].isna().all() and not _ELECTRODE.search(header[c]))
-    ]
-    columns = [column for column in columns if column not in words]
-    if not columns:
-        raise InputError("It has no column of signal. Give one column for each channel.")
-    values = np.array([table.numbers(column) for column in columns])
-
-    sfreq, notes = None, list[str]()
+    table, notes = _upright(parse_table(read_text(path)), as_stimulus)
+    layout = layout_for(table, as_stimulus)
+    columns = columns_of(table, layout, as_stimulus)
+    sfreq, header, every_row = layout.sfreq, layout.header, table.cells
     if stated := _STATED_RATE.search(table.preamble):
         sfreq = float(stated[1].replace(",", ".")) * (1000 if stated[2] else 1)
-    elif times:
-        sfreq, notes = _rate_from_times(table, times[0], header[times[0]])
-    elif not header and len(values) > 1 and _counts_evenly(values[0]):
-        values, notes = values[1:], ["Its first column only counts upwards and is not used."]
-    if words:
-        listed = ", ".join(header[c] if header else str(c + 1) for c in words)
-        notes.append(f"The column(s) {listed} hold no numbers and are not used.")
-    if not header and len(values) > values.shape[1]:
-        values = values.T
-    labels = [re.sub(r"(?i)^raw_", "", header[c]) for c in columns] if header else []
-    names = clean_names(labels) if labels else numbered(len(values))
-    kinds = ["eeg" if is_brain_channel(name) else "other" for name in names]
-    features = as_stimulus or (len(names) == 1 and not (header and _ELECTRODE.search(names[0])))
-    source = Source(
-        format="OpenBCI" if "openbci" in table.preamble.lower() else "table",
-        sfreq=sfreq,
-        n_samples=values.shape[1],
-        channels=names,
-        kinds=("feature",) * len(names) if features else tuple(kinds),
-        is_stimulus=features,
-        named=bool(header),
-        square=not header and len(values) == values.shape[1],
-        # Without a rate, markers are timed in samples; the line-up divides by the rate it is given.
-        markers=tuple(marker for c in marks for marker in _markers(table.cells[c], sfreq or 1)),
-        notes=tuple(notes),
+    values = np.array([table.numbers(column) for column in columns.signals])
+    kept = np.ones(len(every_row), bool)
+    if layout.format in ("Mind Monitor", "Emotiv"):
+        # Events and other sensors have rows of their own.
+        kept = ~np.isnan(values).all(axis=0)
+    found = {} if as_stimulus else _housekeeping(values[:, kept], columns, header, sfreq)
+    times, unit, counter = _clock(table, columns, header, found)
+    signals = [column for column in columns.signals if column not in found]
+    if times is not None or counter is not None:
+        own = values[np.isin(columns.signals, signals)]
+        if (again := table_rows.repeated_rows(own, times, counter) & kept).any():
+            notes.append(f"{again.sum()} row(s) that only repeat an earlier one are dropped.")
+            kept &= ~again
+    times, counter = (None if own is None else own[kept] for own in (times, counter))
+
+    names = _names(header, signals)
+    features = as_stimulus or (
+        len(signals) == 1 and not looks_like_an_electrode(header[signals[0]])
     )
-    return [(source, samples_of(values))]
-
-
-def _openbci_header(table: Table) -> list[str]:
-    """Older OpenBCI exports have no header row."""
-    if "openbci" not in table.preamble.lower():
-        return []
-    width = table.cells.shape[1]
-    stated = _OPENBCI_CHANNELS.search(table.preamble)
-    count = int(stated[1]) if stated else max(n for n in (0, 4, 8, 16) if n + 4 <= max(width, 4))
-    names = ["Sample Index", *(f"EXG Channel {n}" for n in range(count))]
-    return (names + ["Other"] * width)[:width]
-
-
-def _counts_evenly(column: np.ndarray) -> bool:
-    steps = np.diff(column)
-    return len(steps) > 2 and bool(np.all(steps > 0) and np.ptp(steps) <= 0.5 * steps.mean())
-
-
-def _rate_from_times(table: Table, column: int, name: str) -> tuple[float | None, list[str]]:
-    try:
-        times = table.numbers(column)
-    except InputError:
-        clock = pd.to_datetime(table.cells[column], errors="coerce", format="ISO8601", utc=True)
-        if table.cells[column].astype(str).str.contains(":").mean() < 0.5:
-            raise
-        if clock.isna().mean() > 0.5:
-            return None, []
-        times = (clock - clock.min()).dt.total_seconds().to_numpy()
-    # Unix times of this size are in milliseconds.
-    if (
-        re.search(r"(?i)[ _(\[]ms", name)
-        or np.max(times, initial=0, where=np.isfinite(times)) > 1e11
-    ):
-        times = times / 1000
-    steps = np.diff(times)
-    steps = steps[np.isfinite(steps)]
-    if not len(steps) or np.median(steps) >= 1:
-        return None, []
-    gaps = np.abs(steps) > max(_SHORTEST_GAP, 10 * np.median(steps))
-    if steps[~gaps].sum() <= 0:
-        return None, []
-    rate = float(1 / steps[~gaps].mean())
-    rate = float(round(rate)) if abs(rate - round(rate)) < 5e-4 * rate else round(rate, 4)
-    notes = [f"Its rate, {rate:g} Hz, is taken from the column {name}."]
-    if gaps.any():
-        notes.append(
-            f"Its clock jumps {gaps.sum()} time(s), by {steps[gaps].sum():.3g} s in all; what "
-            "follows a jump may be out of line."
+    empty = [column for column in range(len(header)) if every_row[column].isna().all()]
+    shown = [c for c in range(len(header)) if c not in columns.words and c not in empty]
+    shown = signals if features else sorted({*signals, *shown})
+    if columns.words:
+        listed = ", ".join(header[c] or str(c + 1) for c in columns.words)
+        notes.append(f"The column(s) {listed} hold no numbers and are not used.")
+    source = Source(
+        format=layout.format,
+        sfreq=sfreq,
+        n_samples=int(kept.sum()),
+        channels=tuple(names[column] for column in shown),
+        kinds=tuple(
+            "feature"
+            if features
+            else "eeg"
+            if c in signals and is_brain_channel(names[c])
+            else "other"
+            for c in shown
+        ),
+        is_stimulus=features,
+        named=bool(header[signals[0]]),
+        square=not any(header) and len(shown) == int(kept.sum()),
+        housekeeping={names[column]: how for column, how in found.items()},
+        notes=(*layout.notes, *notes),
+        cautions=layout.cautions,
+    )
+    source = _with_events(source, table, layout, columns, kept)
+    timing = timing_of(times, counter, sfreq, unit, titled=bool(columns.times))
+    source = with_timing(source, timing)
+    if layout.format == "Mind Monitor" and 0 < (source.sfreq or 0) < _SLOWEST_RAW_EEG:
+        sparse = (
+            f"It holds only {source.sfreq:.3g} of the headband's samples a second, which is no "
+            'continuous EEG. Set Mind Monitor\'s recording interval to "Constant".'
         )
-    return rate, notes
+        source = replace(source, cautions=(*source.cautions, sparse))
+    return [(source, samples_of(np.array([loosely(table, column)[kept] for column in shown])))]
 
 
-def _markers(cells: pd.Series, sfreq: float) -> list[Marker]:
-    labels = cells.fillna("0").astype(str).str.strip().str.replace(r"[.,]0*$", "", regex=True)
-    codes = labels.to_numpy(str)
-    starts = (codes != np.append("0", codes[:-1])) & ~np.isin(codes, ("0", ""))
-    return [Marker(str(codes[step]), float(step / sfreq)) for step in np.flatnonzero(starts)]
+def _upright(table: Table, as_stimulus: bool) -> tuple[Table, list[str]]:
+    """A bare table with one row a channel is turned. A first column that numbers rows goes."""
+    cells, notes = table.cells, []
+    if table.header or "openbci" in table.preamble.lower():
+        return table, []
+    cells = cells.dropna(axis=1, how="all")
+    wide = cells.shape[1] > len(cells)
+    if (as_stimulus or wide or cells.shape[1] == 2) and cells.shape[1] > 1:
+        steps = np.diff(loosely(table, cells.columns[0]))
+        if len(steps) > 2 and np.all(steps > 0) and np.ptp(steps) <= 0.5 * steps.mean():
+            cells, notes = (
+                cells.iloc[:, 1:],
+                ["Its first column only counts upwards and is not used."],
+            )
+    if cells.shape[1] > len(cells):
+        cells = pd.DataFrame(np.array([table.numbers(c) for c in cells if not table.is_text(c)]))
+    return table._replace(cells=cells.set_axis(range(cells.shape[1]), axis=1)), notes
+
+
+def _housekeeping(
+    values: np.ndarray, columns: Columns, header: list[str], sfreq: float | None
+) -> dict[int, str]:
+    """By behaviour, unless that would leave no signal."""
+    names = {
+        row: header[column] or f"Column {column + 1}"
+        for row, column in enumerate(columns.signals)
+        if is_brain_channel(header[column])
+    }
+    found = find_housekeeping(samples_of(values), names, values.shape[1], sfreq)
+    how = {columns.signals[row]: found[name] for row, name in names.items() if name in found}
+    return how if len(how) < len(names) else {}
+
+
+def _clock(
+    table: Table, columns: Columns, header: list[str], found: dict[int, str]
+) -> tuple[np.ndarray | None, float | None, np.ndarray | None]:
+    """The times, their units a second where that is stated, and the counter."""
+    # Older OpenBCI exports end with the time, under no title.
+    last = [len(header) - 1] * (not table.header and "openbci" in table.preamble.lower())
+    unnamed = [loosely(table, c) for c in [*found, *last] if found.get(c) != LEVELS]
+    times, counter = (None if n is None else unnamed[n] for n in clock_columns(unnamed))
+    named = (loosely(table, column) for column in columns.counters)
+    counter = next((own for own in named if behaviour(own) == COUNTER), counter)
+    written = [c for c in [*last, *columns.words] if ":" in str(table.cells[c].iloc[0])]
+    for column in [*columns.times, *written * (times is None)]:
+        if column in written and not re.search(r"\d:\d\d", str(table.cells[column].iloc[0])):
+            continue
+        own, unit = table_rows.times_in(table, column, header[column])
+        if rough_period(own[rows := np.flatnonzero(np.isfinite(own))], rows):
+            return own, unit, counter
+    if {"TIME_STAMP_s", "TIME_STAMP_ms"} <= set(header):
+        seconds, more = (loosely(table, header.index(f"TIME_STAMP_{u}")) for u in ("s", "ms"))
+        return seconds + more / 1000, 1, counter
+    return times, None, counter
+
+
+def _names(header: list[str], signals: list[int]) -> tuple[str, ...]:
+    numbers = {column: number + 1 for number, column in enumerate(signals)}
+    return clean_names(
+        [
+            (re.sub(r"(?i)^raw_", "", name) or f"Ch {numbers[column]}")
+            if column in numbers
+            else name or f"Column {column + 1}"
+            for column, name in enumerate(header)
+        ]
+    )
+
+
+def _with_events(
+    source: Source, table: Table, layout: Layout, columns: Columns, kept: np.ndarray
+) -> Source:
+    """Without a rate they are timed in samples; the line-up divides by the rate it is given."""
+    places, markers, marked, notes = np.cumsum(kept) - kept, [], [], []
+    for column in columns.markers:
+        found = table_rows.markers_in(table.cells[column], places, source.sfreq)
+        markers += found or []
+        if found is None:
+            name = layout.header[column]
+            notes.append(f"Its column {name} changes too often to hold markers, and is ignored.")
+    for column, name in enumerate(clean_names(layout.header)):
+        if layout.format != "table" and name.casefold() in _FLAGS:
+            bad = loosely(table, column)[kept] == _FLAGS[name.casefold()]
+            if bad.all():
+                notes.append(f"Its column {name} marks every sample as made up, and is ignored.")
+            else:
+                marked += table_rows.flagged(name, bad, source.sfreq)
+    return replace(
+        source, markers=tuple(markers), marked=tuple(marked), notes=(*source.notes, *notes)
+    )

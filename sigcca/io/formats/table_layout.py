@@ -16,6 +16,8 @@ _NUMBER = re.compile(r"(?i)[-+]?((\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?|inf|nan)")
 _UNIT = re.compile(r"(?i)[(\[]?([uµμm]?v|microvolts?|m?s|sec|a\.?u\.?|-|)[)\]]?")
 # A spreadsheet's #N/A or #DIV/0! starts a row of samples, not a comment.
 _COMMENT = re.compile(r'[" ]*(%|```|#(?!N/A|[A-Z/0]+[!?]|#{3,}[,;\t]))')
+# Rows may stop short of such last columns where they have nothing to say.
+_SELDOM_FILLED = re.compile(r"(?i)elements|marker|event|annotation|comment|remark|note")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -62,6 +64,7 @@ def parse_table(text: str) -> Table:
     rows = {n: split(lines[n], delimiter) for n in examined}
     first, width = _first_data_line(rows)
     header_line, header = _header(lines, [n for n in numbers if n < first], delimiter, width)
+    width = max(width, len(header))
     cells = [cell for n, row in rows.items() if n >= first for cell in row]
     decimal = _decimal_mark(cells)
     if delimiter == "," and not header and all(re.fullmatch(r"-?\d+,\d+", lines[n]) for n in rows):
@@ -139,7 +142,7 @@ def _header(
             continue
         if len(cells) >= width - 1 and 2 * sum(map(bool, cells)) >= width:
             cells += [""] * (width - len(cells))
-            if len(cells) == width and "=" not in lines[n]:
+            if all(map(_SELDOM_FILLED.match, cells[width:])) and "=" not in lines[n]:
                 return n, cells
         break
     return -1, []

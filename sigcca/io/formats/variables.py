@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sigcca.errors import InputError
+from sigcca.io.formats.column_clock import timing_of, with_timing
 from sigcca.io.formats.matlab import is_cell, is_numeric, items, loaded, scalar
 from sigcca.io.naming import number_repeats
 from sigcca.io.source import Signal, Source, numbered, sketch_of
@@ -59,6 +60,11 @@ def signals_of(content: dict[str, Any], format: str, as_stimulus: bool) -> list[
         recordings = [(replace(s, run=r), f) for (s, f), r in zip(recordings, runs, strict=True)]
     if len(recordings) == 1 and is_numeric(found.get("mastoids")):
         recordings = [_with_mastoids(recordings[0], found["mastoids"], "eegdata" in found)]
+    if len(recordings) == 1 and is_numeric(times := _first(found, _TIMES)):
+        ((source, samples),) = recordings
+        if math.prod(times.shape) == source.n_samples:
+            timing = timing_of(np.ravel(loaded(times)).astype(float), None, sfreq)
+            recordings = [(with_timing(source, timing), samples)]
     return _paired(recordings, stimuli) if stimuli else recordings
 
 

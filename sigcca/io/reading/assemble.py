@@ -13,7 +13,12 @@ from sigcca.io.disk_cache import Cache, DiskCache
 from sigcca.io.lineup.runs import Run, Span, schedule_runs
 from sigcca.io.lineup.table import LineUp
 from sigcca.io.options import LoadOptions
-from sigcca.io.reading.channels import plan_sensors, read_montage, require_known_names
+from sigcca.io.reading.channels import (
+    channel_remarks,
+    plan_sensors,
+    read_montage,
+    require_known_names,
+)
 from sigcca.io.reading.coverage import Coverage, coverage_notes, coverage_of
 from sigcca.io.reading.drift import on_one_clock
 from sigcca.io.reading.extent import Extent, extent_of
@@ -131,11 +136,12 @@ def _assemble(
     extents = [extent_of(run) for run, _ in clocked]
     runs = [extent.run for extent in extents]
     cap = read_montage(options.montage)
-    sensors = {
-        subject: plan_sensors(subject, own, options, cap)
+    recorded = {
+        subject: own
         for subject in dict.fromkeys(row.subject for row in lineup.rows if row.use)
         if (own := [run.recordings[subject].source for run in runs if subject in run.recordings])
     }
+    sensors = {who: plan_sensors(who, own, options, cap) for who, own in recorded.items()}
     sources = [span.source for run in runs for span in run.recordings.values()]
     require_known_names(sources, [row.subject for row in lineup.rows], cap, options)
     rate, rate_notes = _working_rate(extents, sum(len(s.kept) for s in sensors.values()), options)
@@ -162,7 +168,9 @@ def _assemble(
     cautions += _offsets_across_breaks(schedule.runs) + _short_sources(cuts)
     notes = [*unread, *lineup.notes, *schedule.notes, *_file_notes(used, "notes"), *rate_notes]
     notes += [note for own in sensors.values() for note in own.notes]
-    notes += cautions + hole_notes + _cut_notes(cuts, rate)
+    left_out, kept_anyway = channel_remarks(recorded, sensors)
+    cautions += kept_anyway
+    notes += left_out + cautions + hole_notes + _cut_notes(cuts, rate)
     if any(extent.late for extent in extents):
         notes.append("Where a recording began after its stimulus, the run starts there for all.")
     starts = [(t.stimulus.source.name, t.stimulus.start) for t in runs if t.stimulus]

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from sigcca.data.dataset import Position
+from sigcca.data.housekeeping import cautions_about, listed
 from sigcca.errors import InputError
 from sigcca.io import formats
 from sigcca.io.formats.bids import electrode_positions
@@ -158,11 +159,30 @@ def plan_sensors(
     )
 
 
+def channel_remarks(
+    runs: Mapping[str, Sequence[Source]], sensors: Mapping[str, Sensors]
+) -> tuple[list[str], list[str]]:
+    """A note on what is left out as not EEG, and cautions about housekeeping that is kept."""
+    gone, stays = [], {}
+    for subject, sources in runs.items():
+        used = set(sensors[subject].read)
+        found = {name: how for source in sources for name, how in source.housekeeping.items()}
+        stays[subject] = {name: how for name, how in found.items() if name in used}
+        gone += [
+            f"{name} ({found[name]})" if name in found else name
+            for source in sources
+            for name, kind in zip(source.channels, source.kinds, strict=True)
+            if kind == "other" and name not in used
+        ]
+    return [f"Left out as not EEG: {listed(gone)}."] * bool(gone), cautions_about(stays)
+
+
 def _named(source: Source, cap: Mapping[str, Position] | None) -> Source:
     """Unnamed channels take the names of a chosen cap that has equally many, in its order."""
     if source.named or not cap or len(cap) != len(source.data_channels):
         return source
-    return replace(source, channels=(*cap, *source.channels[len(cap) :]), named=True)
+    names = dict(zip(source.data_channels, cap, strict=True))
+    return replace(source, channels=tuple(names.get(n, n) for n in source.channels), named=True)
 
 
 def _chosen(kinds: dict[str, str], wanted: tuple[str, ...] | None) -> list[str]:

@@ -18,6 +18,7 @@ from sigcca.io.disk_cache import Cache, DiskCache, stamp
 from sigcca.io.formats import recognition
 from sigcca.io.formats.bids import Sidecars
 from sigcca.io.formats.epochs import with_epochs_matched
+from sigcca.io.formats.screening import at_rate, screened
 from sigcca.io.paths import is_inside
 from sigcca.io.scanning.files import Found, discover
 from sigcca.io.scanning.workspace import Workspace
@@ -230,12 +231,16 @@ def _scan_object(name: str, item: Any, as_stimulus: bool) -> list[Source]:
 
     with formats.reading(name):
         if isinstance(item, np.ndarray | list | tuple) or hasattr(item, "to_numpy"):
-            signals = variables.signals_of({"data": np.asarray(item)}, "array", as_stimulus)
+            titles = [] if as_stimulus else list(getattr(item, "columns", ()))
+            content = {"data": np.asarray(item), "chnames": np.array(titles, object)}
+            signals = variables.signals_of(content, "array", as_stimulus)
         elif as_stimulus:
             raise InputError(f"{type(item).__name__} is not a stimulus. Give files or arrays.")
         else:
             signals = mne_objects.signals_of(item)
-        return [_checked(replace(s, file=name, in_memory=samples)) for s, samples in signals]
+        return [
+            _checked(replace(s, file=name, in_memory=samples)) for s, samples in screened(signals)
+        ]
 
 
 def _headers(file: Found, as_stimulus: bool, disk: DiskCache) -> Sequence[Source]:
@@ -249,11 +254,11 @@ def _headers(file: Found, as_stimulus: bool, disk: DiskCache) -> Sequence[Source
         return [Source.from_json(values) for values in known["sources"]]
 
     sources = []
-    for source, samples in formats.read(file.path, file.root, as_stimulus):
+    for source, samples in screened(formats.read(file.path, file.root, as_stimulus)):
         files = (str(file.path), *source.files)
         source = replace(source, file=file.name, files=files, root=str(file.root))
         if source.sfreq is None and (rate := naming.rate_in(file.name)) and not source.markers:
-            source = replace(source, sfreq=rate, notes=(*source.notes, _RATE_FROM_NAME))
+            source = replace(at_rate(source, rate), notes=(*source.notes, _RATE_FROM_NAME))
         if source.format in ("npy", "npz", "mat") and len(source.channels) == 1:
             alone = not (source.named or source.stimulus or naming.subject_in(file.name))
             source = replace(source, is_stimulus=source.is_stimulus or alone)
