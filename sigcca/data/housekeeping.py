@@ -13,14 +13,14 @@ RAMP_CAUTION = "A counter or a clock among the channels gives a high ISC by itse
 
 _ELECTRODE = re.compile(r"(?i)(fp|af|fc|ft|cp|tp|po|[a-ptn])(z|\d{1,3})h?|eeg[ _-]?\d+")
 _COUNTER_NAME = re.compile(
-    r"(?i)cnt|counter|index|samples?|frame"
+    r"(?i)cnt|counter|index|samples?|frame|pack(et|age)"
     r"|(sample|pack(et|age)|seq\w*)[ _.]?(count(er)?|index|idx|id|n[or]\.?|num(ber)?|num_channel)"
 )
 _CLOCK_NAME = re.compile(r"(?i)(\w+[ _.]?)?time[ _]?stamps?.*|(unix|lsl)?[ _]?times?([\W_].*)?")
 _OTHER_NAME = re.compile(
     r"(?i)(accel|gyro|magneto|batt|marker|trigger|impedance|interpolat|validation|headband).*"
     r"|(acc|gyr|mag)[ _.]?[xyz]\b.*|(cq|eq|hsi|mot|pow|pm)[ _.].+|raw_?cq|.*quality.*"
-    r"|(sys)?clock|bat|valid|dt|sync|status|trig|flags?|packet|package"
+    r"|(sys)?clock|bat|valid|dt|sync|status|trig|flags?"
 )
 TIME_UNITS = (1, 1e3, 1e6, 1e9)
 _UNIX_SECONDS = (9e8, 4e9)

@@ -131,7 +131,7 @@ def _with_losses(
         turns = count.cycle * round(step / count.cycle) if count.cycle else 0
         if turns and abs(step - turns) < noise:
             step = turns
-        elif vouched and step < _SET_SECONDS * rate:
+        elif vouched and step < min(_SET_SECONDS * rate, 10 * noise):
             continue
         elif vouched:
             denied += 1

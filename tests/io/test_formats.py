@@ -154,7 +154,7 @@ def test_bids_events_name_the_stimulus_and_may_precede_the_recording(tmp_path):
         ("fif/test_ctf_comp_raw.fif", (274, 480, 241)),
         ("bids/tiny_bids", (64, 5000, 10_000)),
         ("cnd", (4, 128, 11)),
-        ("csv/muse_lsl_SSAEP.csv", (4, 256, 30_732)),
+        ("csv/muse_lsl_SSAEP.csv", (4, 256, 30_729)),
         ("csv/OpenBCI_GUI-v6-blinks-jawClench-alpha_head.txt", (8, 250, 7490)),
     ],
 )

@@ -70,7 +70,12 @@ def repeated_rows(
 
 def markers_in(cells: pd.Series, places: np.ndarray, sfreq: float | None) -> list[Marker] | None:
     """Timed as if no sample were lost. `places` gives each row's sample. None if it is analogue."""
-    labels = cells.fillna("0").astype(str).str.strip().str.replace(r"[.,]0*$", "", regex=True)
+    labels = (
+        cells.astype(str)
+        .where(cells.notna(), "0")
+        .str.strip()
+        .str.replace(r"[.,]0*$", "", regex=True)
+    )
     # Mind Monitor logs the headband's own guesses at blinks, and its connection, as events.
     codes = labels.mask(labels.str.startswith("/muse/") | (labels == ""), "0").to_numpy(str)
     rate = sfreq or _TYPICAL_RATE
