@@ -5,6 +5,7 @@ from typing import IO, Any
 
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from sigcca.ui.text import plain
 
@@ -16,7 +17,12 @@ def take(label: str, name: str, **options: Any) -> Iterator[tuple[str, IO[bytes]
 
     def arrived() -> None:
         files = st.session_state[key] or []
-        waiting.extend(files if isinstance(files, list) else [files])
+        # A browser that is slow to drop this uploader sends its files again, by then as deleted.
+        files = files if isinstance(files, list) else [files]
+        files = [file for file in files if isinstance(file, UploadedFile) and file not in waiting]
+        if not files:
+            return
+        waiting.extend(files)
         st.session_state[f"uploads {name}"] = st.session_state.get(f"uploads {name}", 0) + 1
 
     st.file_uploader(plain(label), key=key, on_change=arrived, **options)

@@ -8,7 +8,7 @@ import pytest
 import soundfile
 
 import sigcca
-from tests.io import recorder_files
+from tests.io import recorder_files, stories
 from tests.io.writers import write
 
 pytestmark = pytest.mark.browser
@@ -125,6 +125,55 @@ def test_a_wav_and_simulated_listeners_give_the_isc_of_arrays(
     assert "/sigcca-" not in script.read_text(encoding="utf-8"), "it names the uploads' folder"
     monkeypatch.setattr("sys.argv", [script.name, str(tmp_path)])
     assert f"{runpy.run_path(script)['result'].methods['sigcca'].isc[0]:.3f}" in card
+
+
+def choose(tab, key, option):
+    tab.keyed(key).locator("input").click()
+    tab.page.get_by_role("option", name=option, exact=True).click()
+    tab.page.get_by_text("Your own recordings").last.click()
+    tab.settle()
+
+
+def rename_first_subject(tab, name):
+    grid = tab.page.get_by_test_id("stDataFrame").first
+    grid.dblclick(position={"x": 250, "y": 52})
+    cell = tab.page.locator("#portal textarea")
+    cell.fill(name)
+    cell.press("Enter")
+    tab.named("button", "Undo your edits of 1 row").wait_for()
+
+
+@pytest.mark.filterwarnings("ignore::sigcca.DataWarning")
+def test_four_stories_in_random_order_with_a_pause_and_an_artefact(
+    server, new_tab, tmp_path, tmp_path_factory, monkeypatch
+):
+    truth = stories.write_stories(tmp_path)
+    tab = own_data_tab(server, new_tab, sorted(tmp_path.iterdir()))
+    tab.page.get_by_text("The recordings share markers (11, 12, 13, 14, 99)").wait_for()
+    tab.settle()
+    assert tab.named("button", "Load").is_disabled()
+    rename_first_subject(tab, "Ann")
+    for code, name in stories.CODES.items():
+        choose(tab, f"code_{code}", f"{name}.wav")
+    assert "The codes do not name the marker 99" in tab.text("lineup_cautions")
+    choose(tab, "end", str(stories.END))
+    tab.enter("offset", f"{1000 * stories.DELAY:g}")
+    load(tab)
+    tab.enter("setting_trial_duration", "10")
+    assert re.match(r"6 subjects · 16 channels · 20 trials", tab.text("overview"))
+    drawn = {trace["name"]: trace for trace in tab.traces("timeline")}
+    assert (drawn["Gap"]["y"], drawn["Marked as bad"]["y"]) == ([1], [3])
+    assert re.findall(r"(\d+)% kept", tab.text("chart_timeline")) == "100 97 100 96 100 100".split()
+    assert_fits_as(tab, truth, sigcca.Settings(trial_duration=10), 5e-3)
+
+    tab.click("tab", "Take away")
+    assert "“11” for owl.wav" in tab.text()
+    card = tab.text("card_sigcca")
+    script = tab.download("Python script", tmp_path_factory.mktemp("script"))
+    monkeypatch.setattr("sys.argv", [script.name, str(tmp_path)])
+    result = runpy.run_path(script)["result"]
+    assert f"{result.methods['sigcca'].isc[0]:.3f}" in card
+    assert result.about.subjects[:2] == ("Ann", "sub-2")
 
 
 def test_recordings_that_are_folders_upload_as_folders(server, new_tab, tmp_path):

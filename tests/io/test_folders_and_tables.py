@@ -105,3 +105,17 @@ def test_western_windows_text_is_read_and_said_to_be(name):
     lineup = LineUp.from_text(f"recording,subject\na.edf,{name}\n".encode("cp1252"))
     assert lineup.rows[0].subject == name
     assert "Windows-1252" in lineup.notes[0]
+
+
+@pytest.mark.parametrize("name", ["=1+1", "'=1", "-x", "'t Hart"])
+def test_a_saved_line_up_holds_no_formula_and_reads_back(name):
+    lineup = LineUp.from_rows([{"recording": "a.edf", "subject": name, "offset": -1}])
+    assert lineup.to_csv().splitlines()[1].startswith("a.edf,'")
+    assert LineUp.from_text(lineup.to_csv()) == lineup
+
+
+def test_a_recording_that_the_line_up_does_not_list_is_named(tmp_path):
+    for name in "ab":
+        write(tmp_path / f"{name}_raw.fif", noise())
+    data = load(tmp_path, lineup=[{"recording": "a_raw.fif", "subject": "Ann"}])
+    assert "Not in the line-up, and so not read: b_raw.fif." in data.notes

@@ -183,7 +183,10 @@ def test_a_lost_trigger_is_named_and_shifts_nothing(lost, steps):
             assert_holds(data.eeg[2][run][:, : 10 * RATE], start + 3, start + 13)
     assert "Subject 3: " in told(data)
     assert f"no. {lost + 1} was lost" in told(data)
-    assert load(raws, onset="go", missing="drop-run").n_trials == 3
+    assert "missing for that subject alone" in " ".join(data.history.sentences)
+    dropped = load(raws, onset="go", missing="drop-run")
+    assert dropped.n_trials == 3
+    assert "was left out for all" in " ".join(dropped.history.sentences)
 
 
 def test_where_times_do_not_tell_which_was_lost_the_user_is_asked():
@@ -208,6 +211,36 @@ def test_a_stray_trigger_shifts_nothing():
     rows = guess_lineup(scan([*usual, marked(82, go=[1, 8, 21, 41, 61])]), onset="go").rows
     assert [row.occurrence for row in rows if not row.use] == [2]
     assert runs_of([*usual, marked(82, go=[1, 8, 21, 61])], 3, onset="go") == ["?"] * 4
+
+
+@pytest.mark.parametrize(
+    ("usual", "own"), [([1, 15, 42, 61], [15, 42, 61, 80]), ([1, 21, 41, 61], [21, 41, 61, 80])]
+)
+def test_a_stray_last_trigger_does_not_make_up_for_a_lost_first(usual, own):
+    raws = [marked(82, go=usual)] * 3
+    assert runs_of([*raws, marked(82, go=own)], 4, onset="go") == ["?"] * 4
+    early_start = marked(102, go=np.add(usual, 20))
+    pause = marked(102, go=np.add(usual, [0, 0, 20, 20]))
+    for harmless in (early_start, pause):
+        lineup = guess_lineup(scan([*raws, harmless]), onset="go")
+        assert ([row.run for row in lineup.rows[-4:]], lineup.cautions) == (list("1234"), ())
+
+
+def test_most_may_have_lost_a_trigger():
+    raws = [marked(82, go=np.delete([1, 15, 42, 61], lost)) for lost in ([], 0, 2)]
+    found = ["".join(runs_of(raws, subject, onset="go")) for subject in (1, 2, 3)]
+    assert found == ["1234", "234", "124"]
+    assert "runs are mixed up" in told(load(raws[1:], onset="go"))
+
+
+def test_where_all_have_lost_a_trigger_the_end_markers_number_the_runs():
+    starts = np.array([1, 21, 41, 61])
+    raws = [marked(82, go=np.delete(starts, lost), go_end=starts + 10) for lost in (0, 1, 3)]
+    data = load(raws, onset="go")
+    assert_holds(data.eeg[0][1], 21, 31)
+    assert_holds(data.eeg[1][2], 41, 51)
+    assert np.isnan(data.eeg[2][3]).all()
+    assert "Subject 2 has 3 markers 'go' for 4 end markers" in told(data)
 
 
 def test_a_lost_code_is_named():

@@ -13,7 +13,7 @@ from sigcca.io.lineup.sequences import Slack, Timing, places_in, usual_timing
 
 SURPLUS, UNSURE = 0, -1
 # As shares of the usual time between markers.
-_STEADY, _FAR_OFF = 0.1, 0.4
+_STEADY, _SHORTER, _FAR_OFF = 0.1, 0.25, 0.4
 
 
 class Marked(NamedTuple):
@@ -40,11 +40,12 @@ def match_repeats(
     n_stimuli: int,
 ) -> list[Repeats]:
     """`group` should hold the same runs. Every repeat of a label in `alike` has one stimulus."""
-    expected = {}
-    for label in {label for own in group for label in own.times if label in onsets}:
-        often = Counter(len(own.times[label]) for own in group if label in own.times)
-        usual = max(often, key=lambda count: (often[count], count))
-        expected[label] = max(often) if 1 < max(often) == n_stimuli else usual
+    present = {label for own in group for label in own.times if label in onsets}
+    expected = {label: _expected(group, label, n_stimuli) for label in present}
+    # With several codes, or one stimulus, a marker's place in the order does not say what it is.
+    counted = next(iter(present)) if len(present) == 1 and not present <= set(alike) else None
+    if counted and (by_ends := _by_ends(group, counted, set(ends) - present, expected[counted])):
+        return by_ends
     complete = [own for own in group if _counts(own, onsets) == expected]
     # End markers tell most, unless some of them were lost too.
     patterns = [
@@ -52,17 +53,55 @@ def match_repeats(
         for labels in ([{*onsets, *ends}] if set(ends) - set(onsets) else []) + [set(onsets)]
         if expected and (timings := _in_one_order([_timing(own, labels) for own in complete]))
     ]
+    doubts = _doubts(complete, counted, ends) if counted else {}
     found = []
     for own in group:
         counts = _counts(own, onsets)
         numbers = {label: list(range(1, count + 1)) for label, count in counts.items()}
         if odd := [label for label in counts if counts[label] != expected[label]]:
             found.append(_matched(own, odd, numbers, expected, patterns, alike))
-        elif counts == expected and _is_displaced(own, complete, patterns, alike):
-            found.append(Repeats({label: [UNSURE] * count for label, count in counts.items()}))
         else:
-            found.append(Repeats(numbers))
+            found.append(doubts.get(own.name, Repeats(numbers)))
     return found
+
+
+def _expected(group: Sequence[Marked], label: str, n_stimuli: int) -> int:
+    """How many runs start at the label: as many as most have, unless those lost different ones."""
+    times = [own.times[label] for own in group if label in own.times]
+    often = Counter(map(len, times))
+    usual = max(often, key=lambda count: (often[count], count))
+    if 1 < max(often) == n_stimuli:
+        return n_stimuli
+    steps = np.diff([own for own in times if len(own) == usual])
+    at_odds = 2 * (np.abs(_off(steps)) > _FAR_OFF).any(axis=1).sum() >= len(steps)
+    return usual + 1 if at_odds and usual + 1 in often and usual != n_stimuli else usual
+
+
+def _off(steps: np.ndarray) -> np.ndarray:
+    """By what share each recording's times between markers exceed the usual ones."""
+    return steps / np.maximum(np.sort(steps, axis=0)[len(steps) // 2], 1e-9) - 1
+
+
+def _by_ends(group: Sequence[Marked], label: str, ends: set[str], usual: int) -> list[Repeats]:
+    """Where most have lost a trigger, and not the same one, but all have every end marker."""
+    stops = [_timing(own, ends).times for own in group]
+    places = [
+        (np.searchsorted(times, own.times.get(label, []), "right") + 1).tolist()
+        for own, times in zip(group, stops, strict=True)
+    ]
+    count = len(stops[0])
+    if count <= usual or {*map(len, stops)} != {count} or len(set(map(tuple, places))) == 1:
+        return []
+    if any(len(set(own)) < len(own) or count + 1 in own for own in places):
+        return []
+    return [
+        Repeats(
+            {label: numbers} if numbers else {},
+            f"{own.subject}: {own.name} has {len(numbers)} markers {label!r} for {count} end "
+            "markers. Its runs are numbered by their end markers." * (0 < len(numbers) < count),
+        )
+        for own, numbers in zip(group, places, strict=True)
+    ]
 
 
 _Pattern = tuple[set[str], Timing, Slack]
@@ -117,23 +156,41 @@ def _by_times(own: Timing, usual: Timing, slack: Slack) -> dict[str, list[int]] 
     return by_label
 
 
-def _is_displaced(
-    own: Marked, complete: list[Marked], patterns: list[_Pattern], alike: Collection[str]
-) -> bool:
-    """Whether a stray trigger seems to make up for a lost one, where the others keep time."""
-    if len(complete) < 3 or not patterns:
-        return False
-    labels, usual, _ = patterns[-1]
-    if len(usual.times) < 3 or len(labels) > 1 or labels <= set(alike):
-        return False
-    steps = np.maximum(np.diff(usual.times), 1e-9)
+def _doubts(complete: list[Marked], label: str, ends: Collection[str]) -> dict[str, Repeats]:
+    """For recordings with the right count in which a stray trigger may make up for a lost one.
 
-    def off(marked: Marked) -> np.ndarray:
-        return np.diff(marked.times[usual.labels[0]]) / steps - 1
-
-    if off(own).min() > -_FAR_OFF:
-        return False
-    return 2 * sum(np.abs(off(other)).max() < _STEADY for other in complete) > len(complete)
+    A pause only lengthens the time between two markers. Where it is shorter and the others keep
+    time, the user is asked. Where they do not, as with breaks of the subjects' own, they are told.
+    """
+    times = np.array([own.times[label] for own in complete])
+    if len(complete) < 2 or (count := times.shape[1]) < 2:
+        return {}
+    steps = np.diff(times)
+    off = _off(steps)
+    steady = np.abs(off).max(axis=1) < _STEADY
+    # With even steps, only the time before the first marker and after the last shows a shift.
+    edges = np.array([(own[0], m.end - own[-1]) for own, m in zip(times, complete, strict=True)])
+    edges = (edges - np.median(edges, axis=0)) / max(np.median(steps), 1e-9)
+    moved = np.abs(edges[:, 0] - edges[:, 1]) / 2
+    shifted = (np.abs(moved - 1) < _SHORTER) & (np.abs(edges.sum(axis=1)) < _SHORTER)
+    shifted &= 2 * (np.abs(edges).max(axis=1) < _SHORTER).sum() > len(complete)
+    doubts = {}
+    for n, own in enumerate(complete):
+        order = [name == label for name in _timing(own, {label, *ends}).labels]
+        if order == [True, False] * count:
+            continue
+        if 2 * steady.sum() > len(complete) and (off[n].min() < -_SHORTER or shifted[n]):
+            doubts[own.name] = Repeats({label: [UNSURE] * count})
+        elif off[n].min() < -_FAR_OFF:
+            step = int(off[n].argmin())
+            doubts[own.name] = Repeats(
+                {label: list(range(1, count + 1))},
+                f"{own.subject}: the markers {label!r} no. {step + 1} and {step + 2} in "
+                f"{own.name} are {steps[n, step]:.4g} s apart, and "
+                f"{np.median(np.delete(steps[:, step], n)):.4g} s for the others. If a trigger "
+                "was lost or stray, or the order differed, runs are mixed up. Check the line-up.",
+            )
+    return doubts
 
 
 def _counts(own: Marked, labels: Collection[str]) -> dict[str, int]:

@@ -204,7 +204,17 @@ def schedule_runs(inventory: Inventory, lineup: LineUp, missing: str) -> Schedul
             [], [], [Question(t, text, tuple(rows)) for (t, text), rows in asked.items()]
         )
     schedule = _complete(_match(_ended_at_next_onset(entries)), missing)
-    return schedule._replace(cautions=(*dropped, *_lost_ends(endless), *schedule.cautions))
+    cautions = (*dropped, *_lost_ends(endless), *schedule.cautions)
+    return schedule._replace(
+        notes=_unlisted(inventory, markers) + schedule.notes, cautions=cautions
+    )
+
+
+def _unlisted(inventory: Inventory, markers: _Markers) -> list[str]:
+    files = {source.file for source in markers.sources.values() if source}
+    files |= {problem.file for problem in inventory.problems}
+    left = dict.fromkeys(s.file for s in inventory.recordings if s.file not in files)
+    return [f"Not in the line-up, and so not read: {naming.some(left)}."] * bool(left)
 
 
 def _lost_ends(entries: list[_Entry]) -> list[str]:
@@ -228,14 +238,18 @@ class _Unclear:
         chosen = {row.stimulus for row in rows}
         names = [source.name for source in inventory.stimuli]
         self._stimuli = naming.some([name for name in names if name not in chosen] or names)
+        remedy = f"Choose those at which the stimulus starts (onset), or {START!r}."
+        if len(names) > 1:
+            remedy = (
+                f"Say which of {naming.some(names)} starts at which marker (codes), or that runs "
+                f"begin at the {START!r} (onset)."
+            )
+        elif not names:
+            remedy += " If one ends the stimulus, choose that too (end)."
         self.onset = (
             f"The recordings share markers ({naming.some(labels, 10) or 'none'}), and nothing "
-            f"tells what they mean. Choose those at which a stimulus starts, or {START!r} (onset)."
+            f"tells what they mean. {remedy}"
         )
-        if len(names) > 1:
-            self.onset += f" Then say which of {naming.some(names)} goes with each (codes)."
-        elif not names:
-            self.onset += " If one ends the stimulus, choose that too (end)."
 
     def stimulus(self, row: Row) -> str:
         return (

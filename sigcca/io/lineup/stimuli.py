@@ -40,7 +40,9 @@ def pair_stimuli(
         else:
             found = finder.stimulus_of(row, recording)
         if found is None:
-            paired.append(replace(row, stimulus=UNKNOWN))
+            # So that the rate is there once the user has chosen.
+            rate = None if any(source.sfreq for source in inventory.stimuli) else sfreq
+            paired.append(replace(row, stimulus=UNKNOWN, stimulus_sfreq=rate))
             continue
         if row.onset == START:
             row = replace(row, offset=row.offset + found.start)
@@ -68,6 +70,13 @@ def pair_stimuli(
         width = 1 if only.format == "audio" else len(only.data_channels)
         notes.append(f"{only.name}, with {width} feature(s), is taken as every run's stimulus.")
     checked = _with_unused_raised(paired, finder, equal, unnumbered)
+    counted = {
+        row.stimulus: f"run {row.run} has {row.stimulus}"
+        for row in checked.rows
+        if row.recording in unnumbered and (row.recording, row.run) in finder.by_number
+    }
+    if len(counted) > 1 and UNKNOWN not in counted:
+        notes.append(f"Going by their numbers alone, {naming.some(counted.values())}.")
     return replace(checked, notes=tuple(dict.fromkeys(notes)))
 
 

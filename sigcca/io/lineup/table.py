@@ -21,6 +21,7 @@ START, END = "start of file", "end of file"
 UNKNOWN = "?"
 TIME_AXES = ("rows", "columns")
 _UNIT = re.compile(r"_?[(\[]?(in_)?(s|ms|secs?|seconds|samples|hz|file|name|marker)[)\]]?$")
+_FORMULA = re.compile(r"'*[-=+@]")
 _YES, _NO = ("true", "yes", "1", "y", "x"), ("false", "no", "0", "n")
 
 
@@ -112,7 +113,7 @@ class LineUp:
         text = io.StringIO()
         writer = csv.DictWriter(text, COLUMNS, lineterminator="\n")
         writer.writeheader()
-        writer.writerows(self.to_rows())
+        writer.writerows({k: _as_text(v) for k, v in row.items()} for row in self.to_rows())
         return text.getvalue()
 
     @classmethod
@@ -131,7 +132,7 @@ class LineUp:
         """
         given = [_keyed(n + 1, row) for n, row in enumerate(checks.as_list("The line-up", rows))]
         own = _own_columns(given)
-        parsed = [_row(n + 1, row) for n, row in enumerate(given)]
+        parsed = [parse_row(n + 1, row) for n, row in enumerate(given)]
         note = f"The line-up's column(s) {some(own, 10)} are ignored."
         return cls(tuple(row for row in parsed if row), (note,) * bool(own))
 
@@ -157,11 +158,19 @@ class LineUp:
             if text.lstrip().startswith(("[", "{")):
                 read = cls.from_rows(json.loads(text))
             else:
-                read = cls.from_rows(read_records(name, text, ("recording", "subject"), COLUMNS))
+                read = cls.from_rows(
+                    {k: v.removeprefix("'") if _FORMULA.match(v) else v for k, v in row.items()}
+                    for row in read_records(name, text, ("recording", "subject"), COLUMNS)
+                )
         except (json.JSONDecodeError, csv.Error) as error:
             raise InputError(f"{name} cannot be read ({error}). Save it again.") from None
         cells = [cell for row in read.rows for cell in vars(row).values() if isinstance(cell, str)]
         return cls(read.rows, (*read.notes, *encoding_notes(name, content, cells)))
+
+
+def _as_text(value: Any) -> Any:
+    """So that a spreadsheet takes no name for a formula."""
+    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
 
 
 def as_lineup(given: Any) -> LineUp:
@@ -210,7 +219,8 @@ def _own_columns(rows: list[dict[str, Any]]) -> list[str]:
     return own
 
 
-def _row(number: int, given: dict[str, Any]) -> Row | None:
+def parse_row(number: int, given: Mapping[str, Any]) -> Row | None:
+    """None for an empty row. `number` is what messages call it."""
     where = f"row {number} of the line-up"
     cells = {k: value for k, value in given.items() if k in COLUMNS and not is_empty(value)}
     if not cells.keys() - {"use"}:

@@ -187,7 +187,7 @@ def _assemble(
         notes=tuple(dict.fromkeys(notes)),
         cautions=tuple(dict.fromkeys(cautions)),
         _eog=eog,
-        history=history_of(lineup, options, sensors, rate),
+        history=history_of(lineup, options, sensors, rate, coverage),
         _channels_named=any(source.named for source in sources) or bool(cap),
     )
     return Loaded(data, cuts, inventory.problems, coverage)

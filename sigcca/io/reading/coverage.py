@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sigcca.io.lineup.runs import Span
+from sigcca.io.lineup.runs import Run, Span
+from sigcca.io.reading.drift import on_one_clock
+from sigcca.io.reading.extent import extent_of
 from sigcca.io.reading.timeline import ABSENT, BREAK, GAP, INVALID, MARKED, Hole, Placement
 
 _MOST_LISTED = 4
@@ -50,11 +52,54 @@ def coverage_of(
     """`read` names the channels of the span's source that were used."""
     duration = signal.shape[1] / rate
     if span is None:
-        return Coverage(subject, trial, "", 0.0, duration, 0.0, (Hole(ABSENT, 0.0, duration),))
+        return _absent(subject, trial, duration)
     finite = np.isfinite(signal)
     live = finite.any(axis=1)
     present = finite[live].all(axis=0) if live.any() else finite[0]
     own = Placement(span)
+    holes = _stated(own, duration, rate, read)
+    holes += _unexplained(~present, holes, rate)
+    # Where a break ends the run for all, it still has to be told.
+    if own.broken_after and abs(duration - max(0.0, own.ends)) * rate <= 1:
+        holes.append(Hole(BREAK, duration, duration))
+    ordered = tuple(sorted(holes, key=lambda hole: hole.start))
+    kept = float(present.mean())
+    return Coverage(
+        subject, trial, span.source.name, span.start, duration, kept, ordered, own.drift
+    )
+
+
+def expected_coverage(runs: Sequence[Run]) -> tuple[Coverage, ...]:
+    """By the headers alone, which do not show NaN in the samples."""
+    extents = [extent_of(on_one_clock(run)[0]) for run in runs]
+    subjects = dict.fromkeys(subject for run in runs for subject in run.recordings)
+    return tuple(
+        _expected(subject, own.run, duration)
+        for own in extents
+        if (duration := own.duration) > 0
+        for subject in subjects
+    )
+
+
+def _expected(subject: str, run: Run, duration: float) -> Coverage:
+    if (span := run.recordings.get(subject)) is None:
+        return _absent(subject, run.name, duration)
+    own = Placement(span)
+    holes = _stated(own, duration, span.sfreq, set(span.source.data_channels))
+    lost = reached = 0.0
+    for hole in holes:
+        lost += max(0.0, hole.stop - max(hole.start, reached))
+        reached = max(reached, hole.stop)
+    kept, name = 1 - lost / duration, span.source.name
+    return Coverage(subject, run.name, name, span.start, duration, kept, tuple(holes), own.drift)
+
+
+def _absent(subject: str, trial: str, duration: float) -> Coverage:
+    return Coverage(subject, trial, "", 0.0, duration, 0.0, (Hole(ABSENT, 0.0, duration),))
+
+
+def _stated(own: Placement, duration: float, rate: float, read: set[str]) -> list[Hole]:
+    """The holes that the file states, in order."""
     before = Hole(BREAK if own.broken_before else ABSENT, 0.0, own.begins)
     after = Hole(BREAK if own.broken_after else ABSENT, max(0.0, own.ends), duration)
     holes = [
@@ -62,16 +107,7 @@ def coverage_of(
         *(hole for hole in own.holes if not hole.channels or read & set(hole.channels)),
         *[after] * ((after.stop - after.start) * rate > 1),
     ]
-    holes = [h._replace(stop=min(h.stop, duration)) for h in holes if h.start < duration]
-    holes += _unexplained(~present, holes, rate)
-    # Where a break ends the run for all, it still has to be told.
-    if own.broken_after and abs(after.stop - after.start) * rate <= 1:
-        holes.append(after._replace(start=duration))
-    ordered = tuple(sorted(holes, key=lambda hole: hole.start))
-    kept = float(present.mean())
-    return Coverage(
-        subject, trial, span.source.name, span.start, duration, kept, ordered, own.drift
-    )
+    return [h._replace(stop=min(h.stop, duration)) for h in holes if h.start < duration]
 
 
 def _unexplained(missing: np.ndarray, holes: list[Hole], rate: float) -> list[Hole]:

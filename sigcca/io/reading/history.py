@@ -1,14 +1,16 @@
 """The History of what `assemble` read. New options and line-up columns enter it by themselves."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from itertools import chain, compress
 
 from sigcca.data.history import LOAD, Call, History, Reference
 from sigcca.io.lineup.table import START, LineUp, Row
+from sigcca.io.naming import some
 from sigcca.io.options import LoadOptions
 from sigcca.io.reading.channels import Sensors
+from sigcca.io.reading.coverage import Coverage
 from sigcca.io.scanning.inventory import Inventory
 
 _MEG = ("mag", "grad")
@@ -18,6 +20,12 @@ _NOT_CLEANING = (
     "channels", "features", "montage", "bads", "bad_channels", "reference", "missing", "band",
     "sfreq", "max_sfreq",
 )  # fmt: skip
+
+_DROPPED = {
+    "drop-run": "Any run that a subject lacked was left out for all.",
+    "drop-subject": "Any subject who lacked a run was left out.",
+}
+_MOST_CODES = 8
 
 
 def loading_call(inventory: Inventory, lineup: LineUp, options: LoadOptions) -> Call:
@@ -29,7 +37,11 @@ def loading_call(inventory: Inventory, lineup: LineUp, options: LoadOptions) -> 
 
 
 def history_of(
-    lineup: LineUp, options: LoadOptions, sensors: Mapping[str, Sensors], rate: float
+    lineup: LineUp,
+    options: LoadOptions,
+    sensors: Mapping[str, Sensors],
+    rate: float,
+    coverage: Sequence[Coverage],
 ) -> History:
     """A step of loading that belongs in a methods section adds its sentence here."""
     rows = [row for row in lineup.rows if row.use and row.subject in sensors]
@@ -50,6 +62,9 @@ def history_of(
     sentences = (
         f"Runs were read at {rate:g} Hz from {_few(starts)}.",
         ends and f"They ended at the marker {ends}, by which clock drift was measured.",
+        _codes(rows),
+        _DROPPED.get(options.missing),
+        _missing(coverage),
         options.channels and f"The channels were limited to {', '.join(options.channels)}.",
         options.features and f"The stimulus features were {', '.join(options.features)}.",
         montage and f"Electrode positions were those of {montage}.",
@@ -69,9 +84,28 @@ def history_of(
     )
 
 
+def _codes(rows: list[Row]) -> str:
+    pairs = sorted({(row.onset, row.stimulus) for row in rows if row.stimulus})
+    if len(pairs) < 2 or len(dict(pairs)) < len(pairs) or START in dict(pairs):
+        return ""
+    listed = some((f"“{marker}” for {name}" for marker, name in pairs), _MOST_CODES)
+    return f"The markers stood for the stimuli: {listed}."
+
+
+def _missing(coverage: Sequence[Coverage]) -> str:
+    lost = sum((1 - own.kept) * own.duration for own in coverage)
+    if not lost:
+        return ""
+    share = 100 * lost / sum(own.duration for own in coverage)
+    return (
+        f"What a subject lacked ({share:.2g}% of the data: gaps, spans marked as bad or whole "
+        "runs) counted as missing for that subject alone."
+    )
+
+
 def _few(texts: Iterable[str]) -> str:
     distinct = list(dict.fromkeys(texts))
-    return " or ".join(distinct[:3]) + f" (or {len(distinct) - 3} others)" * (len(distinct) > 3)
+    return " or ".join(distinct[:3]) + f" (or {len(distinct) - 3} more)" * (len(distinct) > 3)
 
 
 def _bad(fate: str, channels: Mapping[str, Iterable[str]]) -> str:

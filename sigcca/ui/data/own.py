@@ -6,7 +6,10 @@ from typing import Any
 import streamlit as st
 
 from sigcca.io import Inventory, LineUp, Loaded, LoadOptions, assemble, montage_names
+from sigcca.io.lineup.runs import Schedule
 from sigcca.io.options import BAD_CHANNELS
+from sigcca.io.reading.coverage import expected_coverage
+from sigcca.plots.timeline import timeline
 from sigcca.preprocessing.channel_names import clean_name
 from sigcca.preprocessing.selection import WORKING_RATE, suited_settings
 from sigcca.settings import ALL_FOLDS
@@ -15,7 +18,7 @@ from sigcca.ui.data import own_files, own_lineup
 from sigcca.ui.data.own_files import OwnFiles
 from sigcca.ui.text import plain
 from sigcca.ui.visitor import visitor
-from sigcca.ui.widgets import kept
+from sigcca.ui.widgets import chart, kept
 
 _UPLOADED = "a file of positions"
 _NAMED = "named channels"
@@ -38,11 +41,39 @@ def draw() -> bool:
         st.info("No recording is among these files yet.", icon=":material/info:")
     if inventory and inventory.recordings:
         with st.expander("2. Line up", expanded=unloaded, icon=":material/table_rows:"):
-            lineup, missing, settled = own_lineup.draw(files, inventory)
+            lineup, missing, schedule = own_lineup.draw(files, inventory)
         with st.expander("3. Channels, montage and reference", icon=":material/tune:"):
             options = _load_options(files, inventory, missing)
-        _load(files, inventory, lineup, options, settled)
+        key = (who.token, "load", files.changes, lineup.rows, options)
+        loaded = files.loaded[1] if files.loaded and files.loaded[0] == key else None
+        with st.expander("Timeline", expanded=True, icon=":material/view_timeline:"):
+            _timeline(files, inventory, lineup, schedule, loaded, missing)
+        _load(files, inventory, lineup, options, key, settled=not schedule.questions)
+        if loaded:
+            _cuts(loaded, inventory)
     return who.own_data is not None
+
+
+def _timeline(
+    files: OwnFiles,
+    inventory: Inventory,
+    lineup: LineUp,
+    schedule: Schedule,
+    loaded: Loaded | None,
+    missing: str,
+) -> None:
+    def figure() -> Any:
+        coverage = loaded.coverage if loaded else expected_coverage(schedule.runs)
+        return timeline(inventory, lineup, coverage)
+
+    caption = "Each subject's files, one after another. "
+    if schedule.questions:
+        caption += "The runs appear once the questions under *Line up* are settled."
+    else:
+        caption += "*Kept* is the share of all runs' time in which the subject has data"
+        caption += "." if loaded else ", going by the files' headers."
+    given = (lineup.rows, missing, loaded and loaded.coverage)
+    chart(files.once("timeline", given, figure), "timeline", caption)
 
 
 def _load_options(files: OwnFiles, inventory: Inventory, missing: str) -> LoadOptions:
@@ -131,10 +162,14 @@ def _uploaded_montage(files: OwnFiles) -> str:
 
 
 def _load(
-    files: OwnFiles, inventory: Inventory, lineup: LineUp, options: LoadOptions, settled: bool
+    files: OwnFiles,
+    inventory: Inventory,
+    lineup: LineUp,
+    options: LoadOptions,
+    key: tuple[object, ...],
+    settled: bool,
 ) -> None:
     who = visitor()
-    key = (who.token, "load", files.changes, lineup.rows, options)
     current = files.loaded is not None and files.loaded[0] == key
     with st.container(horizontal=True, vertical_alignment="center"):
         pressed = st.button(
@@ -159,8 +194,6 @@ def _load(
         who.adopt(loaded.data, suited if untouched else kept, files.montages.folder)
         files.loaded, files.changes_when_loaded = (key, loaded), files.changes
         st.rerun()
-    if files.loaded and current:
-        _cuts(files.loaded[1], inventory)
 
 
 def _cuts(loaded: Loaded, inventory: Inventory) -> None:

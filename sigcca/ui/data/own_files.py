@@ -1,17 +1,21 @@
 """Step 1 with the user's own recordings: getting the files in."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
+from typing import Any, TypeVar, cast
 
 import streamlit as st
 
 from sigcca.errors import InputError
 from sigcca.io import Inventory, LineUp, Loaded, Workspace, limits, scan
+from sigcca.io.lineup.edits import Edits
 from sigcca.ui import hosting, jobs, uploads, waiting, widgets
 from sigcca.ui.text import plain
 from sigcca.ui.visitor import visitor
 
+_T = TypeVar("_T")
 _WAYS = {"files": "Files or a zip", "folder": "A folder", "path": "On this machine"}
 
 
@@ -27,9 +31,16 @@ class OwnFiles:
     changes: int = 0
     changes_when_loaded: int | None = None
     scanned: tuple[int, Inventory] | None = None
-    guessed: tuple[object, LineUp] | None = None
-    edited: LineUp | None = None
+    table: LineUp | None = None
+    edits: Edits = field(default_factory=Edits)
     loaded: tuple[object, Loaded] | None = None
+    _last: dict[str, tuple[object, Any]] = field(default_factory=dict)
+
+    def once(self, name: str, given: object, work: Callable[[], _T]) -> _T:
+        """What `work` gave last time, unless the files or what it is `given` have changed."""
+        if name not in self._last or self._last[name][0] != (self.changes, given):
+            self._last[name] = (self.changes, given), work()
+        return cast(_T, self._last[name][1])
 
     @property
     def inputs(self) -> list[Path | Workspace]:
