@@ -163,7 +163,8 @@ def test_four_stories_in_random_order_with_a_pause_and_an_artefact(
     assert re.match(r"6 subjects · 16 channels · 20 trials", tab.text("overview"))
     drawn = {trace["name"]: trace for trace in tab.traces("timeline")}
     assert (drawn["Gap"]["y"], drawn["Marked as bad"]["y"]) == ([1], [3])
-    assert re.findall(r"(\d+)% kept", tab.text("chart_timeline")) == "100 97 100 96 100 100".split()
+    kept = re.findall(r"(\d+)% kept", tab.text("chart_timeline"))
+    assert list(map(int, kept)) == [100, 97, 100, 96, 100, 100]
     assert_fits_as(tab, truth, sigcca.Settings(trial_duration=10), 5e-3)
 
     tab.click("tab", "Take away")

@@ -43,4 +43,4 @@ def test_added_and_deleted_rows_stay_so_and_cautions_are_not_lost():
     edits = Edits().updated(first, [(1, first.rows[1]), (None, added)])
     later = edits.applied(replace(guess(onset="a", offset=1), cautions=("A trigger was lost.",)))
     assert [row.subject for row in later.rows if row.use] == ["Subject 2", "Bo"]
-    assert later.cautions == ("Before the line-up was edited: A trigger was lost.",)
+    assert later.cautions == ("As guessed, without your edits: A trigger was lost.",)

@@ -31,7 +31,7 @@ class Edits:
         if rows == guess.rows:
             return guess
         notes, cautions = (
-            tuple(f"Before the line-up was edited: {text}" for text in texts)
+            tuple(f"As guessed, without your edits: {text}" for text in texts)
             for texts in (guess.notes, guess.cautions)
         )
         return LineUp(rows, notes, cautions)
