@@ -19,7 +19,7 @@ from sigcca.plots import theme
 _RECORDED = "Not in a run"
 _RUN_COLOURS = ("#56B4E9", "#009E73", "#9A6FD0", "#C9B037", "#1B82C4", "#CC79A7", "#5F8FA8")
 _HOLES = {
-    GAP: ("Gap", "#4D4D4D"),
+    GAP: ("Gap", "#666666"),
     MARKED: ("Marked as bad", theme.WARNING),
     BREAK: ("Beyond a break of unknown length", "#8C510A"),
     ABSENT: ("Not recorded", "#B0B0B0"),

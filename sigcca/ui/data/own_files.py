@@ -110,7 +110,11 @@ def _named_path(files: OwnFiles) -> None:
         if st.form_submit_button("Look there"):
             files.refused.clear()
             try:
-                files.path = hosting.readable_path(text)
+                path = hosting.readable_path(text)
+                if files.path not in (None, path):
+                    # Another study may use the same file names.
+                    files.table, files.edits = None, Edits()
+                files.path = path
                 files.changes += 1
             except InputError as error:
                 files.refused.append(str(error))
