@@ -10,6 +10,8 @@ from sigcca.data.dataset import Position
 from sigcca.io.clock import Marked, Piece
 
 DATA_KINDS = ("eeg", "mag", "grad", "feature")
+# The formats of stimuli whose features sigcca makes itself.
+MEDIA = ("audio", "video")
 
 
 class Marker(NamedTuple):
