@@ -85,7 +85,7 @@ class Result(ResultData):
             - method : a key of `methods`. By default "sigcca", or else the first.
             - trial : a position among the test trials, from 0. By default the first.
             - window : the sliding window, in seconds. By default a quarter of a trial.
-            - lag : in seconds, rounded to a sample. By default the nearest to 0.
+            - lag : in seconds, rounded to a sample. By default each method's strongest.
             - subject : a name, for that subject's maps across methods and lags.
 
         Returns

@@ -20,6 +20,8 @@ from matplotlib.path import Path
 from sigcca.export.image_vocabulary import refuse
 
 _DASHES: dict[str, Any] = {"dash": "--", "dot": ":", "dashdot": "-.", "longdash": (0, (8, 3))}
+# Plotly's dots are three pixels long however thin the line. Matplotlib's would fade away.
+_THIN_DOTS = (0, (4, 3))
 _MARKERS = {
     "square": "s",
     "diamond": "D",
@@ -70,7 +72,14 @@ def draw_pictures(axes: Axes, layout: Any) -> None:
             pairs = [tuple(map(float, pair.split(","))) for pair in numbers.split()]
             points += pairs
             codes += [_VERBS[verb]] * len(pairs)
-        axes.add_patch(PathPatch(Path(points, codes), fill=False, color="0.3", linewidth=1.2))
+        stroke = PathPatch(
+            Path(points, codes),
+            fill=False,
+            color=_colour(shape.line.color or "0.3"),
+            linewidth=_POINTS_A_PIXEL * (shape.line.width or 2),
+            linestyle=_THIN_DOTS if shape.line.dash == "dot" else "-",
+        )
+        axes.add_patch(stroke)
 
 
 def draw_colour_bar(page: Figure, figure: go.Figure) -> None:
@@ -103,7 +112,7 @@ def _scatter(axes: Axes, trace: Any, x: np.ndarray, y: np.ndarray, label: str | 
         markersize=_POINTS_A_PIXEL * (marker.size or 6),
         markeredgecolor=_colour(marker.line.color) if marker.line.color else colour,
         markerfacecolor="none" if symbol.endswith("-open") else colour,
-        markeredgewidth=_POINTS_A_PIXEL * (marker.line.width or 1),
+        markeredgewidth=_POINTS_A_PIXEL * (1 if marker.line.width is None else marker.line.width),
         label=label,
     )
     if "text" in mode:

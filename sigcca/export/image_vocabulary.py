@@ -27,12 +27,12 @@ _DRAWN = rf"""
     layout\.[xy]axis\d*\.rangemode=tozero
     layout\.annotations\.(text|[xy]|[xy]ref|xanchor|yanchor=(top|bottom)|opacity|showarrow)
     layout\.images\.(source=data:image/png.*|[xy]|size[xy]|xref=x|yref=y|sizing=stretch|layer)
-    layout\.shapes\.(type=path|path=[MLC\d.,\s-]+)
+    layout\.shapes\.(type=path|path=[MLC\d.,\s-]+|line\.(width|dash=(solid|dot)|color={_COLOUR}))
 """
 # These belong to the screen: hovering, zooming, tables, and the page's own look.
 _NOT_FOR_PAPER = r"""
     \w+\.(meta\..*|hover\w+|customdata|legendgroup|cliponaxis|error_y\.(color|thickness|width))
-    layout\.((template|margin|legend|annotations\.font|shapes\.line)\..*|\w+_bgcolor)
+    layout\.((template|margin|legend|annotations\.font)\..*|\w+_bgcolor)
     layout\.[xy]axis\d*\.(fixedrange|constrain|nticks|zeroline)
 """
 _KNOWN = re.compile(f"({'|'.join((_DRAWN + _NOT_FOR_PAPER).split())})(=.*)?", re.S)

@@ -126,7 +126,7 @@ def _annotate(page: Figure, panels: dict[tuple[str, str], Axes], note: Any) -> N
     page.text(
         note.x,
         note.y,
-        html.unescape(note.text),
+        html.unescape(note.text.replace("<br>", "\n")),
         transform=frame,
         horizontalalignment=note.xanchor or "center",
         verticalalignment=note.yanchor or "center",

@@ -16,7 +16,8 @@ from sigcca.results.record import ResultData
 ABOUT_LAGS = (
     "With lags on both sides the common delay cannot be told: a filter's lag is not a response "
     "latency, and leading components may be shifted copies of each other. Read latency from the "
-    "cross-correlation with the stimulus. Signs are arbitrary, and held steady as ρ moves."
+    "cross-correlation with the stimulus. Signs are arbitrary, and at any one lag held steady as "
+    "ρ moves."
 )
 ABOVE = (
     "The threshold lies above the level of pairs that are out of step, since it is the null's 95th "
@@ -90,7 +91,8 @@ GALLERY = {
     ),
     "group_pattern": Exhibit(
         "The group's mean pattern",
-        ABOUT_LAGS,
+        "The mean of the subjects' unit-norm patterns, without channels that stand far out in one "
+        "subject. Each map has its own scale, with contours at quarters of its peak. " + ABOUT_LAGS,
         maps.group_patterns,
         "channel pattern",
         "component lag",

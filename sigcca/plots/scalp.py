@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from contourpy import contour_generator
 from PIL import Image
 from plotly.colors import hex_to_rgb
 
@@ -17,6 +18,9 @@ PIXELS = 128
 _HEAD_RADIUS = 0.095
 _RIM = 1.05
 _SHADES = 127
+_CENTRES = (np.arange(PIXELS) + 0.5) * 2 / PIXELS - 1
+# A contour has a point in every pixel, which is more than the eye needs and the page should carry.
+_CONTOUR_STRIDE = 3
 
 
 class Scalp(NamedTuple):
@@ -48,8 +52,7 @@ def scalp(positions: tuple[Position, ...]) -> Scalp:
     projected = project(positions)
     radius = max(_HEAD_RADIUS, _RIM * float(np.linalg.norm(projected, axis=1).max()))
     sensors, count = projected / radius, len(projected)
-    steps = (np.arange(PIXELS) + 0.5) * 2 / PIXELS - 1
-    x, y = np.meshgrid(steps, -steps)
+    x, y = np.meshgrid(_CENTRES, -_CENTRES)
     inside = np.hypot(x, y) <= 1
 
     apart = np.linalg.norm(sensors[:, None] - sensors, axis=2)
@@ -62,6 +65,13 @@ def scalp(positions: tuple[Position, ...]) -> Scalp:
     system = np.vstack([kernel(*sensors.T), [1] * count + [0]])
     weights = kernel(x[inside], y[inside]) @ np.linalg.pinv(system, 1e-8)[:, :count]
     return Scalp(sensors, radius, inside, weights.astype(np.float32))
+
+
+def contours(image: np.ndarray, levels: Sequence[float]) -> list[np.ndarray]:
+    """The lines (points, 2) in the unit disc along which `image` has one of the `levels`."""
+    tracer = contour_generator(_CENTRES, -_CENTRES, np.ma.masked_invalid(image))
+    lines = [np.asarray(line) for level in levels for line in tracer.lines(level)]
+    return [np.vstack([line[:-1:_CONTOUR_STRIDE], line[-1]]) for line in lines]
 
 
 def as_png(image: np.ndarray) -> str:

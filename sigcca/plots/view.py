@@ -51,10 +51,6 @@ class View:
     def chosen(self, result: ResultData) -> MethodResult:
         return result.methods.get(self.method or "") or lead(result)
 
-    def lag_index(self, result: ResultData) -> int:
-        lags = np.array(lead(result).model.lags)
-        return int(np.argmin(np.abs(lags - (self.lag or 0))))
-
     def window_samples(self, result: ResultData) -> int:
         n_samples = lead(result).outputs.shape[3]
         wanted = n_samples / 4 if self.window is None else self.window * result.about.sfreq

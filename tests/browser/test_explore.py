@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 
 import sigcca
 from sigcca.estimators.search import RHOS
+from sigcca.plots.group_pattern import group_pattern
 from sigcca.stats.correlation import subject_isc
 
 pytestmark = pytest.mark.browser
@@ -114,9 +115,11 @@ def test_every_view_draws_the_librarys_numbers(server, new_tab):
     same(named(tab, "isc_by_subject")["SI-GCCA"]["y"], subject_isc(found.outputs[:, :, 0]).mean(0))
     same(np.nanmean(named(tab, "subject_pairs")["SI-GCCA"]["z"]), found.isc[0])
     tab.click("tab", "Head maps")
+    strongest = group_pattern(found.model, 0).strengths.argmax()
+    assert found.model.lags[strongest] != 0
     for chart in ("patterns", "filters"):
         drawn = np.ravel(tab.traces(chart)[0]["customdata"])[:8].astype(float)
-        assert np.corrcoef(drawn, getattr(found.model, chart)[0][:, 2, 0])[0, 1] > 0.9999
+        assert np.corrcoef(drawn, getattr(found.model, chart)[0][:, strongest, 0])[0, 1] > 0.9999
     for view, charts in (
         ("Signals", ["shared_signal", "stimulus_filter"]),
         ("Chance", ["null_distribution", "split"]),

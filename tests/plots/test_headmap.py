@@ -9,6 +9,7 @@ from matplotlib.image import imread
 
 from sigcca import InputError
 from sigcca.datasets.caps import cap_info, cap_positions
+from sigcca.export.images import redrawn
 from sigcca.plots.headmap import head_maps
 from sigcca.plots.scalp import PIXELS, project, scalp
 
@@ -59,6 +60,19 @@ def test_maps_share_a_scale_or_take_their_own_whatever_the_channel_order():
     own, shared = head_maps(*arguments, shared_scale=False), head_maps(*arguments)
     np.testing.assert_allclose(pixels(own, 0), pixels(own, 1), atol=0.03)
     assert np.abs(pixels(shared, 0) - pixels(shared, 1)).max() > 0.3
+
+
+def test_contours_lie_at_their_levels_and_negative_ones_are_dotted_in_the_export_too():
+    positions = cap_positions(64)
+    sensors = scalp(tuple(positions.values())).sensors
+    front = sensors[:, 1] / np.abs(sensors[:, 1]).max()
+    figure = head_maps([front], list(positions), positions)
+    drawn = redrawn(figure).axes[0].patches
+    for stroke, levels in zip(drawn, ([0, 0.25, 0.5, 0.75], [-0.75, -0.5, -0.25]), strict=False):
+        x, y = stroke.get_path().vertices.T
+        heights = y[abs(x) < 0.3] / np.abs(sensors[:, 1]).max()
+        assert sorted(set(np.round(heights * 20) / 20)) == levels
+    assert [stroke.get_linestyle() == "-" for stroke in drawn] == [True, False, True]
 
 
 def test_without_positions_maps_are_bars_and_names_stay_text():

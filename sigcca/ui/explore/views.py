@@ -9,13 +9,14 @@ import streamlit as st
 from sigcca.analysis.result import Result
 from sigcca.data.dataset import Dataset
 from sigcca.plots import gallery
+from sigcca.plots.maps import lag_text
 from sigcca.plots.view import View
 from sigcca.results.tables import decoding_table
 from sigcca.results.verdict import lead
 from sigcca.ui import widgets
 from sigcca.ui.explore import fitting, take_away
 
-_ALL = -1
+_ALL, _STRONGEST = -1, "strongest"
 
 
 def draw(result: Result, data: Dataset | None) -> str:
@@ -32,9 +33,9 @@ def draw(result: Result, data: Dataset | None) -> str:
     return str(st.session_state["last view"])
 
 
-def _show(name: str, result: Result, view: View, about: str = "") -> None:
+def _show(name: str, result: Result, view: View) -> None:
     exhibit = gallery.GALLERY[name]
-    st.markdown(f"**{exhibit.title}**{about}")
+    st.markdown(f"**{exhibit.title}**")
     widgets.chart(gallery.draw(name, result, view), name, exhibit.caption)
 
 
@@ -68,9 +69,9 @@ def _view(result: Result, *parts: str) -> View:
         "window": ("Window", windows, "{:.3g} s".format, windows[len(windows) // 2]),
         "lag": (
             "Lag",
-            model.lags,
-            lambda lag: f"{1000 * lag / sfreq:.0f} ms",
-            min(model.lags, key=abs),
+            [_STRONGEST, *model.lags] if len(model.lags) > 1 else [],
+            lambda lag: "Each method's strongest" if lag == _STRONGEST else lag_text(lag / sfreq),
+            _STRONGEST,
         ),
         "subject": (
             "Subject",
@@ -82,6 +83,7 @@ def _view(result: Result, *parts: str) -> View:
     parts = tuple(part for part in ("component", *parts) if len(choices[part][1]) > 1)
     with st.container(horizontal=True):
         view = View(**{part: _pick(choices[part][0], part, *choices[part][1:]) for part in parts})
+    view = replace(view, lag=None) if view.lag == _STRONGEST else view
     return replace(view, subject=None) if view.subject == _ALL else view
 
 
@@ -114,9 +116,8 @@ def _maps(result: Result, data: Dataset | None) -> None:
             "The channels have no positions, so maps are bar charts. Choose a montage on Data."
         )
     _show("group_pattern", result, view)
-    whose = f" of {view.chosen(result).method.label}" if view.subject is None else " across lags"
-    _show("patterns", result, view, whose)
-    _show("filters", result, view, whose)
+    _show("patterns", result, view)
+    _show("filters", result, view)
 
 
 def _signals(result: Result, data: Dataset | None) -> None:
