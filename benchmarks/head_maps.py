@@ -58,7 +58,7 @@ def planted(groups: int) -> None:
 
 def beside_mne(picture: Path) -> None:
     page = Figure((16, 7), layout="constrained")
-    for half, name in zip(page.subfigures(1, 2), ("dtu", "cvep"), strict=True):
+    for half, name in zip(np.array(page.subfigures(1, 2)), ("dtu", "cvep"), strict=True):
         data = sigcca.datasets.load(name, download=False)
         result = sigcca.analyse(data, sigcca.datasets.defaults(name).replace(n_permutations=100))
         axes = half.subplot_mosaic([["ours"] * len(result.methods), list(result.methods)])

@@ -8,7 +8,7 @@ from sigcca.data.channels import channel_key
 from sigcca.estimators.model import Model
 from sigcca.preprocessing.levels import NOISY_CHANNEL, relative
 
-# Times the amplitude of a pattern's median channel, and of the same channel in other subjects.
+# Times the amplitude of a pattern's median channel, and times that ratio in the other subjects.
 OUTLYING = NOISY_CHANNEL
 # Times the next strongest channel. What comes from the brain reaches neighbouring channels too.
 _ALONE = 2.0
@@ -47,15 +47,16 @@ class GroupPattern(NamedTuple):
 def group_pattern(model: Model, component: int) -> GroupPattern:
     """The mean of the unit-norm patterns by channel name, without each subject's outlying channels.
 
-    A subject weighs as much as is left of its norm: a reference spreads a bad channel over all the
-    others, so little is to be learnt from the rest of a pattern that it dominated.
+    A subject weighs as much as is left of its power: a reference spreads a bad channel over all
+    the others, so little is to be learnt from the rest of a pattern that it dominated.
     """
     names, patterns = _by_channel(model, component)
     amplitudes = np.linalg.norm(patterns, axis=2)
     outlying = _outlying(amplitudes)
     kept = np.isfinite(amplitudes) & ~outlying
-    weights = np.linalg.norm(np.where(kept, amplitudes, 0), axis=1) @ kept
-    sums = np.where(kept[..., None], patterns, 0).sum(axis=0)
+    norms = np.linalg.norm(np.where(kept, amplitudes, 0), axis=1)
+    sums = np.tensordot(norms, np.where(kept[..., None], patterns, 0), 1)
+    weights = norms**2 @ kept
     values = np.where(kept.any(axis=0)[:, None], sums / weights.clip(1e-300)[:, None], np.nan)
     left_out = [
         Outlier(k, names[c], float(amplitudes[k, c] ** 2))
