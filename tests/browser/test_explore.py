@@ -112,7 +112,9 @@ def test_every_view_draws_the_librarys_numbers(server, new_tab):
     same(named(tab, "isc_by_trial")["SI-GCCA"]["y"], found.trial_isc[:, 0])
     assert len(named(tab, "isc_over_time")["GCCA"]["y"]) > 50
     tab.click("tab", "Subjects")
-    same(named(tab, "isc_by_subject")["SI-GCCA"]["y"], subject_isc(found.outputs[:, :, 0]).mean(0))
+    same(
+        named(tab, "isc_by_subject")["SI-GCCA"]["y"], subject_isc(found.outputs[:, :, 0])[0].mean(0)
+    )
     same(np.nanmean(named(tab, "subject_pairs")["SI-GCCA"]["z"]), found.isc[0])
     tab.click("tab", "Head maps")
     strongest = group_pattern(found.model, 0).strengths.argmax()
