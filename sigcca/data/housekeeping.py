@@ -51,6 +51,9 @@ def find_housekeeping(
     rising, falling = (steps > 0).mean(axis=1), (steps < 0).mean(axis=1)
     levels = (np.diff(np.sort(np.nan_to_num(glimpse))) > 0).sum(axis=1) + 1
     clear = (np.minimum(rising, falling) > 0.15) & (levels > _FEW_LEVELS)
+    for index, row in enumerate(rows):
+        if clear[index] and not is_electrode(names[row]) and np.isfinite(glimpse[index]).all():
+            clear[index] = not _keeps_time(glimpse[index], sfreq)
     doubtful = [
         row
         for row, signal, values in zip(rows, clear, glimpse, strict=True)
@@ -108,7 +111,9 @@ def behaviour(values: np.ndarray, sfreq: float | None = None) -> str | None:
 def unix_unit(values: np.ndarray) -> float | None:
     """Units a second, if these are Unix times."""
     values = values[np.isfinite(values)]
-    low, high = np.quantile(values, (0.05, 0.95)) if len(values) else (0, 0)
+    if not len(values) or values.max() < _UNIX_SECONDS[0]:
+        return None
+    low, high = np.quantile(values, (0.05, 0.95))
     for unit in TIME_UNITS:
         if _UNIX_SECONDS[0] < low / unit < _UNIX_SECONDS[1] and high - low < 1e6 * unit:
             return unit
@@ -184,8 +189,8 @@ def _keeps_time(values: np.ndarray, sfreq: float | None) -> bool:
     pace, backwards = np.median(paces), np.mean(np.diff(values) < 0)
     if pace <= 0 or np.median(np.abs(paces - pace)) > 0.02 * pace:
         return False
-    timely = any(abs(pace * (sfreq or 0) / unit - 1) < 0.05 for unit in TIME_UNITS)
-    return bool(backwards <= (0.1 if timely else 0 if sfreq else 0.06))
+    timely = any(abs(pace * (sfreq or 0) / unit - 1) < 0.02 for unit in TIME_UNITS)
+    return bool(timely or backwards <= (0 if sfreq else 0.06))
 
 
 def _holds_levels(values: np.ndarray) -> bool:
@@ -193,6 +198,8 @@ def _holds_levels(values: np.ndarray) -> bool:
     levels, counts = np.unique(values, return_counts=True)
     steps = np.diff(values)
     moves = np.flatnonzero(steps)
+    if len(levels) == 2 or len(moves) < 0.01 * len(values):
+        return True
     if len(moves) > 0.1 * len(values):
         return False
     resting = levels[np.argmax(counts)]

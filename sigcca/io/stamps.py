@@ -92,6 +92,11 @@ def _telling(times: np.ndarray | None, ticks: np.ndarray) -> tuple[np.ndarray, f
     rows = np.arange(0) if times is None else np.flatnonzero(np.isfinite(times))
     if times is None or not (broad := rough_period(times[rows], ticks[rows])):
         return rows, 0.0
+    from scipy.ndimage import median_filter
+
+    # A stamp far from its neighbours on both sides, such as a first row's 0, is a slip.
+    slips = np.abs(times[rows] - median_filter(times[rows], 5, mode="mirror"))
+    rows = rows[slips <= max(_PAUSE_SECONDS, 50 * broad * np.median(np.diff(ticks[rows])))]
     # Of a burst that arrived at once only the last sample does, and the last may be cut short.
     apart = np.abs(np.diff(times[rows])) > broad / 3
     rows = rows[np.append(apart, apart.all())]

@@ -13,6 +13,7 @@ _NOT_BRAIN = re.compile(
     r"|^(ref_eeg|marker|event|acc|gyro|ppg|spo2|photic|audio|stim)|\baux|^aux"
     r"|^(sao2|pulse|pleth|(et)?co2|eda$|hr$|heart)|^(pol )?dc ?\d+$"
 )
+_MARKER = re.compile(r"(?i)(?!marker(index|type))(marker|trig|event|annotation|status|elements)")
 _MASTOID_PAIRS = (("M1", "M2"), ("LM", "RM"), ("A1", "A2"), ("TP9", "TP10"))
 
 
@@ -46,6 +47,10 @@ def is_brain_channel(label: str) -> bool:
     """False for the eye, heart, housekeeping and spare channels that files pass off as EEG."""
     name = clean_name(label)
     return not (_NOT_BRAIN.search(name) or role_by_name(name))
+
+
+def is_marker_title(label: str) -> bool:
+    return bool(_MARKER.match(label))
 
 
 def is_eog(label: str) -> bool:

@@ -89,6 +89,12 @@ EXPORTS = {
         8,
         True,
     ),
+    "through pandas": (
+        lambda: pd.DataFrame(np.array(list(cyton().values())).T).to_csv(),
+        "BrainFlow",
+        8,
+        True,
+    ),
     "unicorn": (lambda: csv(unicorn()), "Unicorn", 8, False),
     "bare unicorn": (lambda: csv(unicorn(), header=False), "Unicorn", 8, False),
     "emotiv": (lambda: csv(emotiv(), "title:a, sampling rate:eeg_250;mot_32\n"), "Emotiv", 2, True),
@@ -102,6 +108,13 @@ EXPORTS = {
     "microseconds": (lambda: plain("time_us", INDEX * 4000), "table", 2, False),
     "nanoseconds": (lambda: plain("lsl_timestamp", UNIX * 1e9), "table", 2, False),
     "overflow": (lambda: plain("time (ms)", (60000 + 4 * INDEX) % 65536), "table", 2, False),
+    "stamps of 0": (lambda: plain("time", UNIX * (INDEX % 999 > 0)), "table", 2, False),
+    "minutes": (
+        lambda: plain("Time (min)", [f"{n / 15000:.9f}" for n in INDEX]),
+        "table",
+        2,
+        False,
+    ),
     "another language": (lambda: plain("Zeit", INDEX / RATE), "table", 2, False),
     "no titles": (lambda: plain("", INDEX / RATE, header=False), "table", 2, False),
 }
@@ -137,9 +150,22 @@ def test_losses_are_found_where_the_rate_has_to_be_given(tmp_path, title):
     assert_in_step(load(tmp_path / "a_250Hz.csv"), 2)
 
 
+def test_sample_numbers_titled_time_leave_the_stated_rate_alone(tmp_path):
+    (tmp_path / "a.csv").write_text("# fs = 250\n" + plain("time", INDEX))
+    assert_in_step(load(tmp_path / "a.csv"), 2)
+
+
+def test_a_lone_feature_is_not_mistaken_for_the_columns_before_it(tmp_path):
+    feature = 1e6 * wave(INDEX / RATE)[0]
+    (tmp_path / "a.csv").write_text(plain("time", UNIX))
+    (tmp_path / "b.csv").write_text(csv({"lsl_time": UNIX, "marker": MARKER, "loudness": feature}))
+    data = load(tmp_path, onset="start of file")
+    np.testing.assert_allclose(data.stimulus[0], data.eeg[0][0][:1], atol=0.01)
+
+
 def test_arrays_and_data_frames_have_clocks_too(tmp_path):
     np.save(tmp_path / "board.npy", np.array(list(cyton().values())))
-    assert_in_step(load(tmp_path / "board.npy"), 8)
+    assert_in_step(load(tmp_path / "board.npy", onset=5), 8, ONSET)
     np.savez(tmp_path / "a.npz", eeg=list(eeg("AB").values()), times=INDEX * 4, fs=RATE)
     assert_in_step(load(tmp_path / "a.npz"), 2)
     assert_in_step(load([pd.DataFrame({"timestamps": UNIX} | eeg(["Cz", "Pz"]))]), 2)

@@ -17,6 +17,9 @@ HOUSEKEEPING = {
     "by the packet": INDEX // 12,
     "downwards": -INDEX % 100,
     "clock": INDEX / RATE + np.random.default_rng(1).uniform(0, 0.01, len(INDEX)),
+    "jittery clock": INDEX / RATE + np.random.default_rng(1).uniform(0, 0.05, len(INDEX)),
+    "blocks": np.repeat([3, 9, 1, 7, 4, 8, 2, 6], 160),
+    "toggle": INDEX % 2,
     "battery": 90 - INDEX // 500,
     "pulses": 7 * (INDEX % 300 < 5),
 }
@@ -42,6 +45,11 @@ def test_housekeeping_is_left_out_by_name(name):
     assert f"Left out as not EEG: {name}." in data.notes
 
 
+def test_a_trigger_that_fires_in_one_run_is_left_out_of_all():
+    runs = [np.vstack([EEG, code * HOUSEKEEPING["pulses"]]) for code in (0, 1)]
+    assert load([runs], recording_sfreq=RATE).ch_names == (("Ch 1", "Ch 2"),)
+
+
 def test_drift_hum_and_coarse_steps_are_still_eeg():
     seconds = INDEX / RATE
     rows = [EEG[0] + 5e4 * seconds**1.5, np.sin(6 * seconds), np.round(EEG[1] / 30), EEG[0]]
@@ -56,10 +64,12 @@ def test_a_counter_that_is_asked_for_is_never_called_a_shared_response():
     assert "There is a shared response" not in str(sigcca.analyse(data, settings))
 
 
-def test_a_counter_in_an_edf_shows_its_losses(tmp_path):
+def test_a_counter_in_an_edf_shows_its_losses_and_a_marker_channel_its_codes(tmp_path):
     kept = np.delete(np.arange(10 * RATE + 32), np.s_[192:224])
-    path = write_records(tmp_path / "a.edf", in_records(kept / RATE, COUNTER=kept % 128))
-    assert_holds(load(path).eeg[0][0], 0, 10.5, [(3, 3.5)])
+    others = {"COUNTER": kept % 128, "MARKER": 7 * (kept == 5 * RATE)}
+    path = write_records(tmp_path / "a.edf", in_records(kept / RATE, **others))
+    assert_holds(load(path, onset="start of file").eeg[0][0], 0, 10.5, [(3, 3.5)])
+    assert_holds(load(path, onset=7).eeg[0][0], 5, 10.5)
 
 
 @pytest.mark.parametrize("size", [1, 0.45], ids=["adult", "newborn"])

@@ -55,7 +55,9 @@ def timing_of(
             times[rows] = unwrapped(times[rows], overflow)
     if not (period := rough_period(times[rows], rows)):
         return timing_from_stamps(None, counter, sfreq=sfreq)
-    fitting = (own for own in TIME_UNITS if sfreq and 0.2 < period / own * sfreq < 3)
+    # A column that numbers the samples must not pass for milliseconds at another rate.
+    slack = dict.fromkeys(TIME_UNITS, 1.1) | {1: 5}
+    fitting = (u for u, most in slack.items() if sfreq and 1 / most < period / u * sfreq < most)
     unit = unix_unit(times) or unit or next(fitting, None)
     slowest = 1 if titled else _SLOWEST_GUESS
     if unit := unit or (1 if period * slowest < 0.999 and not sfreq else None):

@@ -1,16 +1,23 @@
 """What a recording's own columns give away, in any format: which are no EEG, and its clock."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from sigcca.data.housekeeping import CLOCK, COUNTER, LEVELS, find_housekeeping, role_by_name
+from sigcca.io.clock import true_times
 from sigcca.io.formats import headsets
 from sigcca.io.formats.column_clock import clock_columns, timing_of, with_timing
 from sigcca.io.source import DATA_KINDS, Samples, Signal, Source
+from sigcca.preprocessing.channel_names import is_marker_title
 
 _ARRAYS = ("npy", "npz", "mat", "array")
+# The formats that do not type their channels, and the titles that MNE takes for triggers there.
+_READ_BY_MNE = {"EDF": ("status", "trigger"), "BDF": ("status", "trigger")} | dict.fromkeys(
+    ("BrainVision", "EEGLAB"), ()
+)
 
 
 def screened(signals: list[Signal]) -> list[Signal]:
@@ -54,6 +61,25 @@ def _without_housekeeping(
     ), layout
 
 
+def _with_markers(source: Source, samples: Samples, titles: Sequence[str]) -> Source:
+    """From the channels that only their titles show to hold codes."""
+    for row, title in enumerate(titles):
+        if not is_marker_title(title) or title.casefold() in _READ_BY_MNE.get(source.format, ()):
+            continue
+        from sigcca.io.formats.table_rows import markers_in  # pandas is slow to import
+
+        codes = np.nan_to_num(samples([row], 0, source.n_samples)[0])
+        if source.format not in _ARRAYS:
+            # MNE has taken the codes for microvolts.
+            codes = np.round(codes * (1e6 if np.abs(codes).max() < 0.5 else 1))
+        found = markers_in(codes, np.arange(len(codes)), source.sfreq) if np.ptp(codes) else None
+        rows = [marker.time * (source.sfreq or 1) for marker in found or ()]
+        times = true_times(source.pieces, source.sfreq, rows).tolist()
+        moved = (marker._replace(time=t) for marker, t in zip(found or (), times, strict=True))
+        source = replace(source, markers=(*source.markers, *moved))
+    return source
+
+
 def _with_own_clock(source: Source, samples: Samples, layout: headsets.Layout | None) -> Source:
     """Tables have had their clock, and a recorder's own account of its breaks is kept."""
     if layout:
@@ -63,6 +89,8 @@ def _with_own_clock(source: Source, samples: Samples, layout: headsets.Layout | 
             notes=(*source.notes, *layout.notes),
             cautions=(*source.cautions, *layout.cautions),
         )
+    if source.format in _ARRAYS or (source.format in _READ_BY_MNE and not source.markers):
+        source = _with_markers(source, samples, layout.header if layout else source.channels)
     if source.format in headsets.TABLES or source.pieces or "other" not in source.kinds:
         return source
     roles = [role_by_name(name) for name in (layout.header if layout else source.channels)]

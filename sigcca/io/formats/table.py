@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sigcca.data.housekeeping import COUNTER, LEVELS, behaviour, find_housekeeping
+from sigcca.errors import InputError
 from sigcca.io.delays import rough_period
 from sigcca.io.formats import table_rows
 from sigcca.io.formats.column_clock import clock_columns, timing_of, with_timing
@@ -15,6 +16,7 @@ from sigcca.io.formats.headsets import Layout
 from sigcca.io.formats.table_columns import (
     Columns,
     columns_of,
+    is_time_title,
     layout_for,
     looks_like_an_electrode,
     loosely,
@@ -45,10 +47,12 @@ def read(path: Path, root: Path, as_stimulus: bool) -> list[Signal]:
     if layout.format in ("Mind Monitor", "Emotiv"):
         # Events and other sensors have rows of their own.
         kept = ~np.isnan(values).all(axis=0)
-    found = {} if as_stimulus else _housekeeping(values[:, kept], columns, header, sfreq)
+    lone = len(values) == 1 and not looks_like_an_electrode(header[columns.signals[0]])
+    features = as_stimulus or lone
+    found = {} if features else _housekeeping(values[:, kept], columns, header, sfreq)
     times, unit, counter = _clock(table, columns, header, found)
     signals = [column for column in columns.signals if column not in found]
-    if times is not None or counter is not None:
+    if not features and (times is not None or counter is not None):
         own = values[np.isin(columns.signals, signals)]
         if (again := table_rows.repeated_rows(own, times, counter) & kept).any():
             notes.append(f"{again.sum()} row(s) that only repeat an earlier one are dropped.")
@@ -56,9 +60,6 @@ def read(path: Path, root: Path, as_stimulus: bool) -> list[Signal]:
     times, counter = (None if own is None else own[kept] for own in (times, counter))
 
     names = _names(header, signals)
-    features = as_stimulus or (
-        len(signals) == 1 and not looks_like_an_electrode(header[signals[0]])
-    )
     empty = [column for column in range(len(header)) if every_row[column].isna().all()]
     shown = [c for c in range(len(header)) if c not in columns.words and c not in empty]
     shown = signals if features else sorted({*signals, *shown})
@@ -86,7 +87,7 @@ def read(path: Path, root: Path, as_stimulus: bool) -> list[Signal]:
         cautions=layout.cautions,
     )
     source = _with_events(source, table, layout, columns, kept)
-    timing = timing_of(times, counter, sfreq, unit, titled=bool(columns.times))
+    timing = timing_of(times, counter, sfreq, unit, titled=any(map(is_time_title, header)))
     source = with_timing(source, timing)
     if layout.format == "Mind Monitor" and 0 < (source.sfreq or 0) < _SLOWEST_RAW_EEG:
         sparse = (
@@ -103,13 +104,21 @@ def _upright(table: Table, as_stimulus: bool) -> tuple[Table, list[str]]:
     if table.header or "openbci" in table.preamble.lower():
         return table, []
     cells = cells.dropna(axis=1, how="all")
+    # A data frame that was saved without names has numbers for titles, and none above its index.
+    titles = pd.to_numeric(cells.iloc[0], errors="coerce").to_numpy(float)
+    indexed = int(np.isnan(titles[0]))
+    if (
+        3 <= (count := len(titles) - indexed) < len(cells)
+        and (titles[indexed:] == range(count)).all()
+    ):
+        cells, notes = cells.iloc[1:, indexed:], ["Its first row only numbers the columns."]
     wide = cells.shape[1] > len(cells)
     if (as_stimulus or wide or cells.shape[1] == 2) and cells.shape[1] > 1:
         steps = np.diff(loosely(table, cells.columns[0]))
         if len(steps) > 2 and np.all(steps > 0) and np.ptp(steps) <= 0.5 * steps.mean():
             cells, notes = (
                 cells.iloc[:, 1:],
-                ["Its first column only counts upwards and is not used."],
+                [*notes, "Its first column only counts upwards and is not used."],
             )
     if cells.shape[1] > len(cells):
         cells = pd.DataFrame(np.array([table.numbers(c) for c in cells if not table.is_text(c)]))
@@ -144,7 +153,12 @@ def _clock(
     for column in [*columns.times, *written * (times is None)]:
         if column in written and not re.search(r"\d:\d\d", str(table.cells[column].iloc[0])):
             continue
-        own, unit = table_rows.times_in(table, column, header[column])
+        try:
+            own, unit = table_rows.times_in(table, column, header[column])
+        except InputError:
+            if is_time_title(header[column]):
+                raise
+            continue
         if rough_period(own[rows := np.flatnonzero(np.isfinite(own))], rows):
             return own, unit, counter
     if {"TIME_STAMP_s", "TIME_STAMP_ms"} <= set(header):

@@ -12,12 +12,11 @@ from sigcca.errors import InputError
 from sigcca.io.formats import headsets
 from sigcca.io.formats.headsets import Layout
 from sigcca.io.formats.table_layout import Table
-from sigcca.preprocessing.channel_names import clean_name
+from sigcca.preprocessing.channel_names import clean_name, is_marker_title
 
 _TIME = re.compile(
     r"(?i)(t|times?|time[ _]?stamps?|seconds?|secs?)([ _]*[(\[]?([muµμn]?s|sec\w*)[)\]]?)?"
 )
-_MARKER = re.compile(r"(?i)(?!marker(index|type))(marker|trig|event|annotation|status|elements)")
 _COUNTER = re.compile(r"(?i)(sample[ _]?)?(index|number)|samples?|frame|counter|unnamed.*|time.*")
 _NOT_EEG = re.compile(r"(?i)not used|other|digital|analog|battery|package|label|condition|subject")
 _LIKE_AN_ELECTRODE = re.compile(r"(?i)^[a-z]{1,2}z$|\d$")
@@ -35,6 +34,10 @@ class Columns(NamedTuple):
 
 def looks_like_an_electrode(name: str) -> bool:
     return bool(_LIKE_AN_ELECTRODE.search(name))
+
+
+def is_time_title(name: str) -> bool:
+    return bool(_TIME.fullmatch(name))
 
 
 def loosely(table: Table, column: int) -> np.ndarray:
@@ -73,14 +76,16 @@ def columns_of(table: Table, layout: Layout, as_stimulus: bool) -> Columns:
         return [column for column, name in enumerate(names) if name and test(name)]
 
     times, counters = those(_TIME.fullmatch), those(_COUNTER.fullmatch)
-    markers = [] if as_stimulus else those(_MARKER.match)
+    markers = [] if as_stimulus else those(is_marker_title)
     aside = {*times, *counters, *markers, *those(_NOT_EEG.match)}
     # Emotiv's older exports split the time into seconds and milliseconds.
     times = [column for column in times if not names[column].startswith("TIME_STAMP_")]
+    times += those(lambda n: role_by_name(n) == CLOCK and not n.startswith("TIME_STAMP_"))
     if not as_stimulus:
-        times += those(lambda n: role_by_name(n) == CLOCK and not n.startswith("TIME_STAMP_"))
         counters = those(lambda name: role_by_name(name) == COUNTER) + counters
     signals = [column for column in range(len(names)) if column not in aside]
+    # A lone feature keeps its place whether or not the file is known to be a stimulus.
+    signals.sort(key=lambda column: is_marker_title(names[column]))
     if layout.format == "Emotiv":
         signals = those(is_electrode)
     elif raw := those(lambda name: name.upper().startswith("RAW_") and not role_by_name(name)):

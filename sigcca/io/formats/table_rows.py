@@ -5,6 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from sigcca.errors import InputError
 from sigcca.io.clock import Marked
@@ -13,7 +14,12 @@ from sigcca.io.formats.column_clock import unwrapped
 from sigcca.io.formats.table_layout import Table
 from sigcca.io.source import Marker
 
-_UNITS = {"ms|msec|milli\\w*": 1e3, "[uµμ]s|usec|micro\\w*": 1e6, "ns|nano\\w*": 1e9}
+_UNITS = {
+    "ms|msec|milli\\w*": 1e3,
+    "[uµμ]s|usec|micro\\w*": 1e6,
+    "ns|nano\\w*": 1e9,
+    "min\\w*": 1 / 60,
+}
 _TIME_OF_DAY = r"^\s*(?:(\d+):)?(\d+):(\d+(?:[.,]\d*)?)\s*$"
 _RESENT_WITHIN = 64
 _MOST_COPIES = 3
@@ -68,8 +74,9 @@ def repeated_rows(
     return again
 
 
-def markers_in(cells: pd.Series, places: np.ndarray, sfreq: float | None) -> list[Marker] | None:
+def markers_in(column: ArrayLike, places: np.ndarray, sfreq: float | None) -> list[Marker] | None:
     """Timed as if no sample were lost. `places` gives each row's sample. None if it is analogue."""
+    cells = pd.Series(column)
     labels = (
         cells.astype(str)
         .where(cells.notna(), "0")
@@ -83,12 +90,13 @@ def markers_in(cells: pd.Series, places: np.ndarray, sfreq: float | None) -> lis
         numbers = np.nan_to_num(cells.to_numpy(float), posinf=0, neginf=0)
         if triggers.is_analogue(np.unique(numbers, return_inverse=True)[1], rate):
             return None
-        whole = numbers.astype(np.int64) if np.abs(numbers).max() < 2**16 else None
+        whole = numbers.astype(np.int64) if np.abs(numbers).max() < 2**24 else None
         if whole is not None and (whole == numbers).all() and whole.min() >= 0:
             sent = triggers.sent_codes(whole)
             # A port's codes rest at 0 and are held. A program's last one sample, or never rest.
             held = np.count_nonzero(sent) > 2 * np.count_nonzero(np.diff(sent))
-            if sent.min() == 0 and sent.any() and (held or whole.min() > 0):
+            port = whole.min() > 0 or (held and whole.max() <= triggers.TRIGGER_BITS)
+            if port and sent.min() == 0 and sent.any():
                 found = triggers.trigger_markers(sent, rate)
                 at = places[[round(marker.time * rate) for marker in found]] / (sfreq or 1)
                 return [m._replace(time=t) for m, t in zip(found, at.tolist(), strict=True)]

@@ -98,6 +98,9 @@ def plan_sensors(
     everywhere = set.intersection(*({n.casefold() for n in run.channels} for run in runs))
     pairs = zip(first.channels, first.kinds, strict=True)
     kinds = {name: kind for name, kind in pairs if name.casefold() in everywhere}
+    # A trigger gives itself away only in the runs in which it fires.
+    for run in runs:
+        kinds |= {n: "other" for n in run.housekeeping if n in kinds and n not in run.data_channels}
     if partial := {n for run in runs for n in run.data_channels if n.casefold() not in everywhere}:
         notes.append(f"{subject}: left out {', '.join(sorted(partial))}, which some runs lack.")
     kept = _chosen(kinds, options.channels)
