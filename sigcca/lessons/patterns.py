@@ -58,8 +58,10 @@ def _run(source: str, subject: int, shrinkage: str) -> Outcome:
                 "The filter spends its weights on cancelling noise, so read "
                 "locations from the pattern."
             )
-    titles, values = zip(*maps.items(), strict=True)
-    figure = head_maps(values, names, positions, titles, shared_scale=False, row_height=360)
+    shapes = [values / np.abs(values).max() for values in maps.values()]
+    figure = head_maps(
+        shapes, names, positions, list(maps), unit="of each map's peak", row_height=360
+    )
     return Outcome(figure, notice, numbers)
 
 
