@@ -23,12 +23,14 @@ def own_data_tab(server, new_tab, files):
     tab = new_tab(f"{server.url}/data")
     tab.pick("dataset", "Your own recordings")
     tab.upload("Recordings and audio", files)
+    tab.keyed("chart_timeline").wait_for()
+    tab.settle()
     return tab
 
 
 def assert_fits_as(tab, data, settings, tolerance):
     tab.visit("Explore")
-    expected = sigcca.analyse(data, settings).methods
+    expected = sigcca.analyse(data, settings.replace(fold="all")).methods
     bars = [trace for trace in tab.traces("isc_by_component") if trace["type"] == "bar"]
     for bar, found in zip(bars, expected.values(), strict=True):
         assert bar["y"][0] == pytest.approx(found.isc[0], abs=tolerance)
@@ -149,8 +151,7 @@ def test_four_stories_in_random_order_with_a_pause_and_an_artefact(
 ):
     truth = stories.write_stories(tmp_path)
     tab = own_data_tab(server, new_tab, sorted(tmp_path.iterdir()))
-    tab.page.get_by_text("The recordings share markers (11, 12, 13, 14, 99)").wait_for()
-    tab.settle()
+    assert "The recordings share markers (11, 12, 13, 14, 99)" in tab.text()
     assert tab.named("button", "Load").is_disabled()
     rename_first_subject(tab, "Ann")
     for code, name in stories.CODES.items():

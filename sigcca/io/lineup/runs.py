@@ -176,16 +176,16 @@ def schedule_runs(inventory: Inventory, lineup: LineUp, missing: str) -> Schedul
             asked["run", unclear.run(row)].append(position)
             continue
         stimulus = None
+        if with_stimulus and row.stimulus not in ("", UNKNOWN):
+            try:
+                stimulus = _stimulus(inventory, row)
+            except _Open as question:
+                asked[question.args].append(position)
         if row.onset == UNKNOWN and not markers.of(row, UNKNOWN):
             asked["onset", unclear.onset].append(position)
             continue
         if with_stimulus and row.stimulus in ("", UNKNOWN):
             asked["stimulus", unclear.stimulus(row)].append(position)
-        elif with_stimulus:
-            try:
-                stimulus = _stimulus(inventory, row)
-            except _Open as question:
-                asked[question.args].append(position)
         try:
             entries.append(_Entry(position, row, _recording(markers, row), stimulus))
         except _Open as question:
