@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from sigcca.ui import checking, shell, source, widgets
+from sigcca.ui import checking, controls, shell, source, widgets
 from sigcca.ui.experiments import results, running, sidebar
 from sigcca.ui.visitor import visitor
 
@@ -14,6 +14,7 @@ with widgets.reporting():
     request = sidebar.draw(data)
     shell.show_link()
     checking.show_cautions((*checking.checked_on_page(data).cautions, *data.cautions))
+    controls.offer_fewer_lags(data)
     running.offer(data, request)
 
 running.show()

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from sigcca.ui import shell, source, widgets
+from sigcca.ui import controls, shell, source, widgets
 from sigcca.ui.explore import fitting, headline, sidebar, take_away, views
 from sigcca.ui.visitor import visitor
 
@@ -18,6 +18,7 @@ with notices, widgets.reporting():
     else:
         data = source.prepared(who.settings)
         pressed = sidebar.draw(data)
+        controls.offer_fewer_lags(data)
         under_way = fitting.bring_up_to_date(data, pressed)
 
 if result := who.opened or who.shown:

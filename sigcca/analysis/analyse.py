@@ -1,5 +1,6 @@
 """analyse: a whole analysis, from recordings to tested results."""
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -8,6 +9,7 @@ import numpy as np
 from sigcca._utils.progress import checkpoint, part_of
 from sigcca._utils.threads import one_blas_thread
 from sigcca.analysis.cautions import warn_of, with_cautions
+from sigcca.analysis.dense_lags import DenseLagsWarning, dense_lags
 from sigcca.analysis.fitting import fit_methods, rho_for, runnable, split_trials
 from sigcca.analysis.folds import joined
 from sigcca.analysis.paper_line import paper_line
@@ -68,6 +70,8 @@ def analyse(
     """
     settings = naming(require_dataset("data", data), settings or Settings())
     trials = select_and_preprocess(data, settings)
+    if dense := dense_lags(trials, settings):
+        warnings.warn(dense.message("sfreq="), DenseLagsWarning, stacklevel=2)
     folds = []
     for index, fold in enumerate(planned := fold_settings(trials, settings)):
         with part_of(index, len(planned), "fold"):

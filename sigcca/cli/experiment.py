@@ -10,6 +10,7 @@ from rich.progress import MofNCompleteColumn, Progress
 
 from sigcca._utils import checks
 from sigcca.analysis.cost import duration_text
+from sigcca.analysis.dense_lags import dense_lags
 from sigcca.cli.file_options import FileOptions
 from sigcca.cli.groups import with_option_groups
 from sigcca.cli.inputs import Inputs, load_inputs
@@ -64,6 +65,8 @@ def experiment(
     with showing_progress():
         data, settings = load_inputs(inputs, catalogue, files, options)
         data = select_and_preprocess(data, settings)
+    if dense := dense_lags(data, settings):
+        say(f"Note: {dense.message('--sfreq ')}", stderr=True)
     if both:
         if data.stimulus is None:
             raise InputError("The paper's protocol needs a stimulus. Give one with --stimulus.")

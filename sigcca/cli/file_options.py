@@ -16,7 +16,8 @@ def _option(name: str, help: str) -> Any:
 
 
 Stimulus = Annotated[
-    list[Path] | None, _option("--stimulus", "Audio or features: a file or folder. Repeatable.")
+    list[Path] | None,
+    _option("--stimulus", "Audio, video or features: a file or folder. Repeatable."),
 ]
 LineUpFile = Annotated[
     Path | None, _option("--lineup", "A table from `sigcca inspect --write-lineup`.")
@@ -50,7 +51,12 @@ Channels = Annotated[
     str | None, _option("--channels", "Names with commas between, or eeg, meg, mag or grad.")
 ]
 Features = Annotated[
-    str | None, _option("--features", "Stimulus columns or CND feature sets, with commas between.")
+    str | None,
+    _option(
+        "--features",
+        "With commas between: envelope, onsets, motion and luminance of audio or video; or "
+        "stimulus columns or CND feature sets.",
+    ),
 ]
 Montage = Annotated[
     str | None, _option("--montage", "auto (default), none, a cap such as biosemi64, or a file.")

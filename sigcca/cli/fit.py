@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from sigcca.analysis.analyse import analyse
+from sigcca.analysis.dense_lags import DenseLagsWarning, dense_lags
 from sigcca.analysis.result import Result
 from sigcca.cli.file_options import FileOptions
 from sigcca.cli.groups import with_option_groups
@@ -27,6 +28,14 @@ from sigcca.results import tables
 from sigcca.results.verdict import choice_text, data_text, lead, p_text, verdict
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print the numbers as JSON.")]
+Preset = Annotated[
+    str | None,
+    typer.Option(
+        help="The settings to start from. speech (default for files): the paper's. film, also for "
+        "music: 1–30 Hz, no EEG lags, three components, and CorrCA too.",
+        show_default=False,
+    ),
+]
 
 
 @with_option_groups
@@ -36,6 +45,7 @@ def fit(
     files: FileOptions,
     options: FitOptions,
     split: SplitOptions,
+    preset: Preset = None,
     as_json: AsJson = False,
     out: Annotated[
         Path | None,
@@ -50,7 +60,10 @@ def fit(
     with showing_progress(), warnings.catch_warnings():
         if not as_json:  # What `analyse` warns this module of is printed among the cautions.
             warnings.filterwarnings("ignore", category=DataWarning, module=__name__)
-        data, settings = load_inputs(inputs, catalogue, files, options)
+        data, settings = load_inputs(inputs, catalogue, files, options, preset)
+        warnings.filterwarnings("ignore", category=DenseLagsWarning)
+        if dense := dense_lags(data, settings):
+            say(f"Note: {dense.message('--sfreq ')}", stderr=True)
         result = analyse(
             data, changed(settings, split), with_paper_line=paper_line, with_decoding=decoding
         )

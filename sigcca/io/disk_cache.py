@@ -19,7 +19,7 @@ import numpy as np
 from sigcca.io import limits
 
 # Raise this when the same file and settings would be read or reduced differently.
-_VERSION = 12
+_VERSION = 13
 _OURS = re.compile(r"[0-9a-f]{64}\.entry|sigcca-\w+\.part")
 _DISK_BLOCK = 4096
 # A file written this recently could change again without its time changing.

@@ -8,6 +8,8 @@ FILE_BYTES = 16 * 10**9
 UNPACKED_BYTES = 100 * 10**9
 FILE_COUNT = 50_000
 CHANNELS = 2048
+VIDEO_SECONDS = 6 * 3600
+VIDEO_PIXELS = 8192 * 8192
 # One array that has to be read whole, and all the loaded data as float32.
 ARRAY_BYTES = 8 * 10**9
 DATASET_BYTES = 8 * 10**9
@@ -49,4 +51,12 @@ def require_array_size(shape: tuple[int, ...], itemsize: int) -> None:
         raise InputError(
             f"It holds an array of {in_words(size)}, over the limit of {in_words(ARRAY_BYTES)}. "
             "Save one file a subject and run."
+        )
+
+
+def require_video_length(seconds: float) -> None:
+    if seconds > VIDEO_SECONDS:
+        raise InputError(
+            f"Its timestamps span {seconds / 3600:.3g} hours, over the limit of "
+            f"{VIDEO_SECONDS / 3600:g}. Export only the part that was shown."
         )

@@ -46,9 +46,9 @@ def load(
         A path is a file, a folder or a zip. A list of objects holds one for each subject, and a
         list of lists holds each subject's runs. A dict of objects also names the subjects.
     stimulus : path, array, list or False, optional
-        Audio or feature files, or arrays of shape (features, samples), one for all runs or one for
-        each. By default it is looked for among the files, and False uses none. A dict whose keys
-        are markers also serves as `codes`.
+        Audio, video or feature files, or arrays of shape (features, samples), one for all runs or
+        one for each. By default it is looked for among the files, and False uses none. A dict whose
+        keys are markers also serves as `codes`.
     lineup : path, LineUp, DataFrame or list of dict, optional
         Whose response to what each recording is, as rows or a CSV or JSON file (see
         `sigcca.io.Row`). It replaces the guess, and the arguments from `onset` to `time_axis`.
@@ -73,7 +73,9 @@ def load(
     channels : sequence of str, optional
         Names, or the kinds "eeg", "meg", "mag" and "grad". By default all data channels.
     features : sequence of str, optional
-        The stimulus's columns or CND feature sets. By default the file's own.
+        The stimulus's columns or CND feature sets; by default the file's own. Audio has "envelope"
+        (its default) and "onsets". Video also has "motion" and "luminance", and by default gives
+        all but the onsets.
     montage : str or path
         "auto" (the default), "none", one of `sigcca.io.montage_names()`, or a file of positions.
     bads : sequence or dict

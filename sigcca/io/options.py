@@ -21,7 +21,9 @@ class LoadOptions:
     channels : sequence of str, optional
         Names, or the kinds "eeg", "meg", "mag" and "grad". By default all data channels.
     features : sequence of str, optional
-        The stimulus's columns or CND feature sets. By default the file's own.
+        The stimulus's columns or CND feature sets; by default the file's own. Audio has "envelope"
+        (its default) and "onsets". Video also has "motion" and "luminance", and by default gives
+        all but the onsets.
     montage : str
         "auto", "none", one of `montage_names()`, or a file of positions.
     bads : sequence or dict

@@ -1,9 +1,13 @@
-"""The Hilbert envelope of audio, a block at a time."""
+"""The Hilbert envelope of audio, a block at a time, and its onsets."""
 
 from collections.abc import Callable
 
 import numpy as np
 
+SOUND_FEATURES = ("envelope", "onsets")
+ENVELOPE_RATE = 1024
+# Faster ripples of the envelope are pitch, and every one of them would count as an onset.
+_FASTEST_ONSET_HZ = 30
 _BLOCK_SECONDS = 30
 _MARGIN_SECONDS = 1
 
@@ -28,3 +32,12 @@ def hilbert_envelope(
         reduced = resample_poly(magnitude, rate, sfreq, padtype="edge")
         parts.append(reduced[(first - start) // sfreq * rate :][: _BLOCK_SECONDS * rate])
     return np.concatenate(parts)[np.newaxis]
+
+
+def onsets_of(envelope: np.ndarray, rate: int) -> np.ndarray:
+    """How fast the envelope rises, per second, and zero where it falls."""
+    from scipy.signal import butter, sosfiltfilt
+
+    sections = butter(4, _FASTEST_ONSET_HZ, fs=rate, output="sos")
+    smooth = sosfiltfilt(sections, envelope, padlen=min(envelope.shape[-1] - 1, rate // 4))
+    return np.maximum(np.gradient(smooth, axis=-1), 0) * rate

@@ -6,12 +6,14 @@ from sigcca.data import arrays
 from sigcca.data.dataset import Dataset
 from sigcca.errors import InputError
 from sigcca.preprocessing import cleaning, missing
+from sigcca.preprocessing.presets import PRESETS, SPEECH, trial_duration_for
 from sigcca.preprocessing.trials import preprocess
 from sigcca.settings import Settings
+from sigcca.solver.lagged import lag_range
 
 # Recordings are read at no more than this, in Hz, unless the analysis asks for more.
 WORKING_RATE = 256.0
-_ENOUGH_SEGMENTS = 5
+_SLOWEST_EEG_RATE = 8
 
 
 def select_and_preprocess(data: Dataset, settings: Settings) -> Dataset:
@@ -68,16 +70,22 @@ def _without_channels(data: Dataset, left_out: tuple[tuple[str, str], ...]) -> D
     return replace(data, eeg=tuple(eeg), ch_names=tuple(ch_names), notes=notes)
 
 
-def suited_settings(data: Dataset) -> Settings:
-    """The paper's settings, with shorter trials where the recordings would give too few."""
+def suited_settings(data: Dataset, preset: str = SPEECH) -> Settings:
+    """A preset's settings, cut down to what the recordings' length, rate and channels allow."""
+    settings = PRESETS[preset].settings
     lengths = dict(zip(data.stimulus_ids, data.trial_lengths, strict=True)).values()
-    durations = [length / data.sfreq for length in lengths]
-    settings = Settings() if data.sfreq >= 8 else Settings(band=None, sfreq=None)
-    if len(set(durations)) == 1 and durations[0] <= 60 and len(durations) >= _ENOUGH_SEGMENTS:
-        return settings.replace(trial_duration=int(durations[0] * 8) / 8 or durations[0])
-    enough = (t for t in (60, 30, 20, 10) if sum(d // t for d in durations) >= 2 * _ENOUGH_SEGMENTS)
+    seconds = trial_duration_for([length / data.sfreq for length in lengths])
+    if data.sfreq < _SLOWEST_EEG_RATE:
+        settings = settings.replace(band=None, sfreq=None)
+    elif settings.band and settings.sfreq and data.sfreq < settings.sfreq:
+        band = (settings.band[0], min(settings.band[1], data.sfreq / 2))
+        settings = settings.replace(band=band, sfreq=None)
+    rate = settings.sfreq or data.sfreq
+    for name in ("lags", "stimulus_lags"):
+        window = getattr(settings, name)
+        if len(lag_range(window, rate)) >= round(seconds * rate):
+            shrink = seconds / 2 / (window[1] - window[0] or seconds)
+            settings = settings.replace(**{name: [end * shrink for end in window]})
     return settings.replace(
-        trial_duration=next(
-            enough, 10 if sum(d // 10 for d in durations) >= 3 else min(5, max(durations))
-        )
+        trial_duration=seconds, n_components=min(settings.n_components, *map(len, data.ch_names))
     )

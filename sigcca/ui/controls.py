@@ -4,6 +4,7 @@ import math
 
 import streamlit as st
 
+from sigcca.analysis.dense_lags import dense_lags
 from sigcca.data.dataset import Dataset
 from sigcca.methods import METHODS
 from sigcca.solver.lagged import lag_range
@@ -56,6 +57,17 @@ def lags(data: Dataset) -> None:
             data.sfreq,
             _STIMULUS_REACH,
             "The stretch of stimulus that may explain the response. Negative is its past.",
+        )
+
+
+def offer_fewer_lags(data: Dataset) -> None:
+    """On the page, where the lags are far denser than the band needs."""
+    if dense := dense_lags(data, visitor().settings):
+        st.warning(dense.problem, icon=":material/speed:")
+        st.button(
+            f"Lower the rate to {dense.sfreq:g} Hz",
+            icon=":material/auto_fix_high:",
+            on_click=lambda: visitor().change(sfreq=dense.sfreq),
         )
 
 

@@ -9,13 +9,13 @@ from sigcca.io import limits
 from sigcca.io.paths import require_inside
 
 
-def library(name: str, format_name: str) -> ModuleType:
+def library(name: str, format_name: str, extra: str = "formats") -> ModuleType:
     try:
         return import_module(name)
     except ImportError:
         raise InputError(
             f"Reading {format_name} needs {name.partition('.')[0]}, which comes with the extra "
-            "'formats'. In the checkout, run: pip install \".[formats]\""
+            f"'{extra}'. In the checkout, run: pip install \".[{extra}]\""
         ) from None
 
 

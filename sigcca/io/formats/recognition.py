@@ -16,6 +16,7 @@ _SUFFIXES = {
     "ctf": ".ds",
     "nedf": ".nedf",
     "audio": ".wav .flac .ogg .mp3 .aif .aiff .opus",
+    "video": ".mp4 .m4v .m4a .mov .mkv .webm",
     "array_files": ".npy .npz .mat",
     "table": ".csv .tsv .txt .csv.gz .tsv.gz",
 }
@@ -61,7 +62,7 @@ _OTHER_RECORDERS = {
 _RECORDER = {suffix: name for name, own in _OTHER_RECORDERS.items() for suffix in own.split()}
 _PACKED = (".zip", ".7z", ".rar", ".tar", ".tgz", ".gz", ".bz2", ".xz", ".zst")
 _TABLES = (".pkl", ".pickle", ".xlsx", ".xls", ".parquet", ".feather")
-_MEDIA = (".m4a", ".mp4")
+_MEDIA = (".avi", ".wmv", ".mpg", ".mpeg", ".flv", ".ogv", ".aac", ".wma")
 _NO_RECORDING = (".db", ".dll", ".exe", ".pyc", ".psydat", ".edat2", ".edat3", ".fig")
 _NIHON_KOHDEN = re.compile(rb"(EEG|QI|DAE)-\w+ *V\d\d\.\d\d")
 _SMALLEST_STRANGER = 50_000
@@ -156,6 +157,8 @@ def why_unread(path: Path) -> str | None:
         return None
     if suffix in _RECORDER:
         return f"It looks like {_RECORDER[suffix]} file, which sigcca does not read. {convert}"
+    if suffix in _MEDIA:
+        return f"sigcca does not read {suffix} files. If it was the stimulus, export it as MP4."
     if suffix in _PACKED:
         where = "is opened only when it is given by itself" if suffix == ".zip" else "is not opened"
         return f"A {suffix} archive {where}. Unpack it."

@@ -10,7 +10,7 @@ from sigcca.io import naming
 from sigcca.io.formats.bids import entities
 from sigcca.io.lineup.table import START, UNKNOWN, LineUp, Row
 from sigcca.io.scanning.inventory import Inventory
-from sigcca.io.source import Source
+from sigcca.io.source import MEDIA, Source
 
 _SAME_OUTLINE = 0.999
 _SAME_LENGTH = 0.01
@@ -67,8 +67,8 @@ def pair_stimuli(
         and not finder.one_run
         and only.name in {r.stimulus for r in paired}
     ):
-        width = 1 if only.format == "audio" else len(only.data_channels)
-        notes.append(f"{only.name}, with {width} feature(s), is taken as every run's stimulus.")
+        width = f", with {len(only.data_channels)} feature(s)," * (only.format not in MEDIA)
+        notes.append(f"{only.name}{width} is taken as every run's stimulus.")
     checked = _with_unused_raised(paired, finder, equal, unnumbered)
     counted = {
         row.stimulus: f"run {row.run} has {row.stimulus}"
@@ -85,13 +85,13 @@ def _with_unused_raised(
 ) -> LineUp:
     stimuli, chosen = finder.inventory.stimuli, {row.stimulus for row in rows if row.use}
     # Audio beside the features made from it, and each subject's copy of one stimulus, are in use.
-    titles = {_title(s) for s in stimuli if s.name in chosen and s.format != "audio"}
+    titles = {_title(s) for s in stimuli if s.name in chosen and s.format not in MEDIA}
     unused = [
         source.name
         for source in stimuli
         if equal.get(source.name, source.name) not in chosen
         and source.name not in finder.rivals
-        and not (source.format == "audio" and _title(source) in titles)
+        and not (source.format in MEDIA and _title(source) in titles)
     ]
     if not unused:
         return LineUp(tuple(rows))
@@ -144,19 +144,21 @@ class _Finder:
         if number and from_zero and all(s.run or s.in_memory for s, _, _ in pool):
             number, from_zero = str(int(number) + 1), False
         numbered = [s for s, _, n in pool if n == number and n and not from_zero]
+        one_title = len({_title(s) for s, _, _ in pool}) == 1
         for candidates in (
             [s for s, _, _ in pool if _bids_stimulus(s) and _bids_stimulus(s).items() <= keys],
             [s for s, title, _ in pool if _is_word(title) and any(f" {title} " in t for t in said)],
             numbered,
-            [s for s, _, n in pool if len(pool) == 1 and (self.one_run or n is None)],
+            [s for s, _, n in pool if one_title and (self.one_run or n is None)],
         ):
             # Audio beside features made from it: the features were the user's own choice.
-            features = [source for source in candidates if source.format != "audio"]
-            if len(candidates) == 1 or len(features) == 1:
+            features = [source for source in candidates if source.format not in MEDIA]
+            best = features or [s for s in candidates if s.format == "audio"] or candidates
+            if len(best) == 1:
                 if candidates is numbered and not _is_word(row.run):
                     self.by_number.add((row.recording, row.run))
                 self.rivals.update(s.name for s in candidates if features and s not in features)
-                return (features or candidates)[0]
+                return best[0]
         return None
 
 

@@ -22,6 +22,7 @@ from sigcca.io.reading.channels import (
 from sigcca.io.reading.coverage import Coverage, coverage_notes, coverage_of
 from sigcca.io.reading.drift import on_one_clock
 from sigcca.io.reading.extent import Extent, extent_of
+from sigcca.io.reading.features import lacking_notes, usual_features
 from sigcca.io.reading.history import history_of, loading_call
 from sigcca.io.reading.reduce import Reducer
 from sigcca.io.reading.signals import UnreadableRecording, read_recordings, read_stimuli
@@ -104,6 +105,9 @@ def assemble(
         The data, what was cut from it, and the files that could not be read.
     """
     options = preparation or LoadOptions()
+    shown = (inventory.find(row.stimulus, stimulus=True) for row in lineup.rows if row.use)
+    usual = usual_features([source for source in shown if source])
+    options = replace(options, features=options.features or usual)
     call = loading_call(inventory, lineup, options)
     while True:
         try:
@@ -160,7 +164,8 @@ def _assemble(
         for (subject, own), signals in zip(sensors.items(), eeg, strict=True)
         for run, signal in zip(runs, signals, strict=True)
     )
-    used = sources + [run.stimulus.source for run in runs if run.stimulus]
+    stimuli = [run.stimulus.source for run in runs if run.stimulus]
+    used = sources + stimuli
     hole_notes, hole_cautions = coverage_notes(coverage)
     cautions = [*lineup.cautions, *schedule.cautions]
     cautions += [*_file_notes(used, "cautions"), *hole_cautions]
@@ -168,6 +173,7 @@ def _assemble(
     cautions += _offsets_across_breaks(schedule.runs) + _short_sources(cuts)
     notes = [*unread, *lineup.notes, *schedule.notes, *_file_notes(used, "notes"), *rate_notes]
     notes += [note for own in sensors.values() for note in own.notes]
+    notes += lacking_notes(stimuli, options.features)
     left_out, kept_anyway = channel_remarks(recorded, sensors)
     cautions += kept_anyway
     notes += left_out + cautions + hole_notes + _cut_notes(cuts, rate)
@@ -187,7 +193,7 @@ def _assemble(
         notes=tuple(dict.fromkeys(notes)),
         cautions=tuple(dict.fromkeys(cautions)),
         _eog=eog,
-        history=history_of(lineup, options, sensors, rate, coverage),
+        history=history_of(lineup, options, sensors, rate, coverage, stimuli),
         _channels_named=any(source.named for source in sources) or bool(cap),
     )
     return Loaded(data, cuts, inventory.problems, coverage)

@@ -11,7 +11,9 @@ from sigcca.io.naming import some
 from sigcca.io.options import LoadOptions
 from sigcca.io.reading.channels import Sensors
 from sigcca.io.reading.coverage import Coverage
+from sigcca.io.reading.features import features_text
 from sigcca.io.scanning.inventory import Inventory
+from sigcca.io.source import Source
 
 _MEG = ("mag", "grad")
 # These leave a channel's meaning alone, or have a check of their own. Filters are refused on data
@@ -42,6 +44,7 @@ def history_of(
     sensors: Mapping[str, Sensors],
     rate: float,
     coverage: Sequence[Coverage],
+    stimuli: Sequence[Source],
 ) -> History:
     """A step of loading that belongs in a methods section adds its sentence here."""
     rows = [row for row in lineup.rows if row.use and row.subject in sensors]
@@ -66,7 +69,7 @@ def history_of(
         _DROPPED.get(options.missing),
         _missing(coverage),
         options.channels and f"The channels were limited to {', '.join(options.channels)}.",
-        options.features and f"The stimulus features were {', '.join(options.features)}.",
+        features_text(stimuli, options.features),
         montage and f"Electrode positions were those of {montage}.",
         _bad("interpolated by spherical splines", mended),
         _bad("left out", {subject: own.dropped for subject, own in sensors.items()}),

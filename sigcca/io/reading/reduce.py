@@ -13,11 +13,10 @@ from sigcca.io.disk_cache import DiskCache
 from sigcca.io.lineup.runs import Span
 from sigcca.io.reading.timeline import Placement
 from sigcca.io.source import Samples, Source, samples_of
-from sigcca.preprocessing.envelope import hilbert_envelope
+from sigcca.preprocessing.envelope import ENVELOPE_RATE, hilbert_envelope, onsets_of
 from sigcca.preprocessing.filtering import Band, reduce_signal
 
 _VALUES_AT_ONCE = 32_000_000
-_ENVELOPE_RATE = 1024
 
 
 class Reducer:
@@ -28,7 +27,7 @@ class Reducer:
         self._open: tuple[object, dict[str, Samples]] = (None, {})
 
     def reduce(self, span: Span, rows: Sequence[int]) -> np.ndarray:
-        """(rows, samples) as float32, perhaps read-only. Audio gives one row, its envelope."""
+        """(rows, samples) as float32, perhaps read-only. Audio's rows are the SOUND_FEATURES."""
         source = span.source
         placement = Placement(span)
         with formats.reading(source.name, source.root):
@@ -51,11 +50,13 @@ class Reducer:
         if source.format == "audio":
             start = min(round(span.start * sfreq), source.n_samples - 1)
             stop = max(start + 1, min(round(span.stop * sfreq), source.n_samples))
-            rate = max(_ENVELOPE_RATE, math.ceil(self.rate))
+            rate = max(ENVELOPE_RATE, math.ceil(self.rate))
+            heard = range(len(source.channels))
             envelope = hilbert_envelope(
-                lambda a, b: samples(rows, start + a, start + b), stop - start, round(sfreq), rate
+                lambda a, b: samples(heard, start + a, start + b), stop - start, round(sfreq), rate
             )
-            return reduce_signal(envelope, rate, self.band, self.rate)
+            features = np.vstack([onsets_of(envelope, rate) if row else envelope for row in rows])
+            return reduce_signal(features, rate, self.band, self.rate)
         band = self.band
         if source.is_stimulus and band and band[1] > sfreq / 2:
             # Slow features, such as video motion, are filtered once they are at the EEG's rate.

@@ -10,9 +10,16 @@ from sigcca.data.dataset import Eog
 from sigcca.errors import InputError
 from sigcca.io.lineup.runs import Run, Span
 from sigcca.io.reading.channels import Sensors
+from sigcca.io.reading.features import (
+    Features,
+    feature_rows,
+    media_features,
+    offered_by,
+    spreads_of,
+)
 from sigcca.io.reading.reduce import Reducer
 from sigcca.io.scanning.inventory import FileProblem
-from sigcca.io.source import Source
+from sigcca.io.source import MEDIA, Source
 
 
 class UnreadableRecording(Exception):
@@ -28,40 +35,41 @@ def _fitted(signal: np.ndarray, length: int) -> np.ndarray:
     return arrays.frozen(signal[:, :length])
 
 
-def _feature_rows(source: Source, wanted: tuple[str, ...] | None) -> list[int]:
-    if wanted is None or source.format == "audio":
-        return [row for row, kind in enumerate(source.kinds) if kind != "other"]
-    rows = []
-    for choice in map(str.casefold, wanted):
-        names = enumerate(map(str.casefold, source.channels))
-        if not (
-            found := [row for row, n in names if choice in (n, n.rstrip("0123456789").strip())]
-        ):
-            some = ", ".join(source.channels[:20])
-            raise InputError(f"{source.file} has no feature {choice!r}. Choose among {some}.")
-        rows += found
-    return rows
-
-
 def read_stimuli(
-    runs: list[Run], lengths: list[int], reducer: Reducer, features: tuple[str, ...] | None
+    runs: list[Run], lengths: list[int], reducer: Reducer, features: Features
 ) -> tuple[np.ndarray, ...] | None:
+    spans = [run.stimulus for run in runs if run.stimulus]
+    if len(spans) < len(runs):
+        return None
+    sources = [span.source for span in spans]
+    keys = [(span.source.name, span.start) for span in spans]
     read: dict[tuple[str, float], np.ndarray] = {}
-    stimuli: list[np.ndarray] = []
-    for run, length in zip(runs, lengths, strict=True):
-        if (span := run.stimulus) is None:
-            return None
-        source = span.source
-        checkpoint(f"Reading {source.name}", 0.0)
-        if (key := (source.name, span.start)) not in read:
-            read[key] = reducer.reduce(span, _feature_rows(source, features))
-        stimuli.append(_fitted(read[key], length))
-        if len(stimuli[-1]) != len(stimuli[0]):
+    for key, span in zip(keys, spans, strict=True):
+        checkpoint(f"Reading {span.source.name}", 0.0)
+        if key not in read:
+            read[key] = _features_of(span, sources, reducer, features)
+        if len(read[key]) != len(read[keys[0]]):
             raise InputError(
-                f"{source.name} has {len(stimuli[-1])} feature(s), but the stimulus of "
-                f"{runs[0].name} has {len(stimuli[0])}. Give the same features for every run."
+                f"{span.source.name} has {len(read[key])} feature(s), but the stimulus of "
+                f"{runs[0].name} has {len(read[keys[0]])}. Give the same features for every run."
             )
-    return tuple(stimuli)
+    if len(read[keys[0]]) > 1 and all(source.format in MEDIA for source in sources):
+        # Their units are arbitrary, and shrinkage would drown the smaller ones.
+        spreads = spreads_of(list(read.values()))
+        read = {key: signal / spreads for key, signal in read.items()}
+    return tuple(_fitted(read[key], length) for key, length in zip(keys, lengths, strict=True))
+
+
+def _features_of(
+    span: Span, stimuli: list[Source], reducer: Reducer, wanted: Features
+) -> np.ndarray:
+    if span.source.format not in MEDIA:
+        return reducer.reduce(span, feature_rows(span.source, wanted))
+    names, own = media_features(span.source, stimuli, wanted), offered_by(span.source)
+    made = reducer.reduce(span, [own.index(name) for name in names if name in own])
+    features = np.zeros((len(names), made.shape[1]), np.float32)
+    features[[name in own for name in names]] = made
+    return features
 
 
 def read_recordings(

@@ -22,7 +22,7 @@ from sigcca.io.formats.screening import at_rate, screened
 from sigcca.io.paths import is_inside
 from sigcca.io.scanning.files import Found, discover
 from sigcca.io.scanning.workspace import Workspace
-from sigcca.io.source import Source, sketch_of
+from sigcca.io.source import MEDIA, Source, sketch_of
 
 _RATE_FROM_NAME = "Its rate is taken from its name."
 
@@ -49,7 +49,7 @@ class Inventory:
     Parameters
     ----------
     recordings, stimuli : tuple of Source
-        The EEG, and the audio or features.
+        The EEG, and the audio, video or features.
     problems : tuple of FileProblem
         The files that were passed over.
     """
@@ -131,7 +131,7 @@ def scan(
             stimuli = [source for source in stimuli if source.is_stimulus]
             if not stimuli:
                 reasons = " ".join(problem.message for problem in problems)
-                raise InputError(reasons or "No stimulus was found. Give audio or features.")
+                raise InputError(reasons or "No stimulus was found. Give audio, video or features.")
         # A file may hold both the EEG and the stimulus.
         taken = {s.files[0] for s in stimuli if s.files and s.format not in ("npz", "mat")}
         sources, unread = _scan(items, False, confine, disk, unpacked, taken)
@@ -139,6 +139,8 @@ def scan(
         Inventory((), (), (), tuple(unpacked)).close()
         raise
     sources = with_epochs_matched(sources)
+    if not given:
+        sources, problems = _without_videos_of_subjects(sources)
     own = {s.files[0] for s in stimuli if s.files}
     shared = {s.files[0] for s in sources if s.files and s.stimulus}
     return Inventory(
@@ -148,6 +150,20 @@ def scan(
         tuple(unpacked),
         asked,
     )
+
+
+def _without_videos_of_subjects(sources: list[Source]) -> tuple[list[Source], list[FileProblem]]:
+    """P01_face.mp4 beside P01.edf is a camera's recording, and no stimulus."""
+    named = {s.file: found[0].casefold() for s in sources if (found := naming.subject_in(s.file))}
+    subjects = {named.get(s.file) for s in sources if not s.is_stimulus} - {None}
+    filmed = [s.file for s in sources if s.format == "video" and named.get(s.file) in subjects]
+    if not filmed:
+        return sources, []
+    message = (
+        f"{naming.some(filmed, 3)}: A video that is named after a subject is not taken for a "
+        "stimulus. If it was shown, give it as the stimulus."
+    )
+    return [s for s in sources if s.file not in filmed], [FileProblem(filmed[0], message)]
 
 
 def _paths(items: list[tuple[str, Any]]) -> Any:
@@ -262,7 +278,7 @@ def _headers(file: Found, as_stimulus: bool, disk: DiskCache) -> Sequence[Source
         if source.format in ("npy", "npz", "mat") and len(source.channels) == 1:
             alone = not (source.named or source.stimulus or naming.subject_in(file.name))
             source = replace(source, is_stimulus=source.is_stimulus or alone)
-        if source.is_stimulus and source.format != "audio" and naming.subject_in(file.name):
+        if source.is_stimulus and source.format not in MEDIA and naming.subject_in(file.name):
             whole = samples(range(len(source.channels)), 0, source.n_samples)
             source = replace(source, sketch=source.sketch or sketch_of(whole))
         sources.append(source)

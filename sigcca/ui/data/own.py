@@ -9,12 +9,13 @@ from sigcca.io import Inventory, LineUp, Loaded, LoadOptions, assemble, montage_
 from sigcca.io.lineup.runs import Schedule
 from sigcca.io.options import BAD_CHANNELS
 from sigcca.io.reading.coverage import expected_coverage
+from sigcca.io.reading.features import MEDIA_FEATURES, offered_by, usual_features
+from sigcca.io.source import MEDIA
 from sigcca.plots.timeline import timeline
 from sigcca.preprocessing.channel_names import clean_name
-from sigcca.preprocessing.selection import WORKING_RATE, suited_settings
-from sigcca.settings import ALL_FOLDS
+from sigcca.preprocessing.selection import WORKING_RATE
 from sigcca.ui import jobs, uploads, waiting
-from sigcca.ui.data import own_files, own_lineup
+from sigcca.ui.data import own_files, own_lineup, presets
 from sigcca.ui.data.own_files import OwnFiles
 from sigcca.ui.text import plain
 from sigcca.ui.visitor import visitor
@@ -42,12 +43,15 @@ def draw() -> bool:
     if inventory and inventory.recordings:
         with st.expander("2. Line up", expanded=unloaded, icon=":material/table_rows:"):
             lineup, missing, schedule = own_lineup.draw(files, inventory)
-        with st.expander("3. Channels, montage and reference", icon=":material/tune:"):
+        with st.expander(
+            "3. Channels, stimulus features, montage and reference", icon=":material/tune:"
+        ):
             options = _load_options(files, inventory, missing)
         key = (who.token, "load", files.changes, lineup.rows, options)
         loaded = files.loaded[1] if files.loaded and files.loaded[0] == key else None
         with st.expander("Timeline", expanded=True, icon=":material/view_timeline:"):
             _timeline(files, inventory, lineup, schedule, loaded, missing)
+        presets.draw()
         _load(files, inventory, lineup, options, key, settled=not schedule.questions)
         if loaded:
             _cuts(loaded, inventory)
@@ -89,15 +93,7 @@ def _load_options(files: OwnFiles, inventory: Inventory, missing: str) -> LoadOp
             placeholder="All EEG and MEG",
             **kept("channels", "Triggers, eye channels and the like are left out by themselves."),
         )
-        features = list(
-            dict.fromkeys(n for s in inventory.stimuli if s.format != "audio" for n in s.channels)
-        )
-        if len(features) > 1:
-            features = st.multiselect(
-                "Stimulus features", features, placeholder="The file's default", **kept("features")
-            )
-        else:
-            features = []
+        features = _features(inventory)
         rate = st.number_input(
             "Highest rate kept (Hz)",
             8.0,
@@ -149,6 +145,19 @@ def _load_options(files: OwnFiles, inventory: Inventory, missing: str) -> LoadOp
     )
 
 
+def _features(inventory: Inventory) -> list[str]:
+    offered = list(dict.fromkeys(n for source in inventory.stimuli for n in offered_by(source)))
+    if len(offered) < 2:
+        return []
+    usual, about = "The file's default", None
+    if all(source.format in MEDIA for source in inventory.stimuli):
+        usual = ", ".join(usual_features(inventory.stimuli) or offered[:1])
+        about = "\n\n".join(f"**{name}**: {MEDIA_FEATURES[name]}." for name in offered)
+    return st.multiselect(
+        "Stimulus features", offered, placeholder=usual, **kept("features", about)
+    )
+
+
 def _uploaded_montage(files: OwnFiles) -> str:
     for name, content in uploads.take("Positions", "montage"):
         for old in files.montages.names:
@@ -187,11 +196,7 @@ def _load(
         who.start("load", key, work, jobs.FILES)
     if who.awaits("load", key):
         loaded: Loaded = waiting.wait("load", "Loading", stoppable=True)
-        # Settings that the user has chosen for earlier files are kept.
-        untouched = who.settings == st.session_state.get("suited", who.usual(None))
-        st.session_state["suited"] = suited = suited_settings(loaded.data).replace(fold=ALL_FOLDS)
-        kept = who.settings.replace(shifts=())  # They mended the earlier line-up.
-        who.adopt(loaded.data, suited if untouched else kept, files.montages.folder)
+        who.adopt(loaded.data, presets.settings_for(loaded.data), files.montages.folder)
         files.loaded, files.changes_when_loaded = (key, loaded), files.changes
         st.rerun()
 

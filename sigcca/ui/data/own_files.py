@@ -71,8 +71,8 @@ def draw() -> Inventory | None:
         else:
             about = (
                 "FIF, EDF, BDF, BrainVision, EEGLAB, GDF, XDF, EGI, CNT, Curry, Nihon Kohden, CTF, "
-                "NEDF, BIDS, CND, npy, npz, mat or CSV, and the audio that was played. An .mff or "
-                ".ds recording is a folder: upload it as one, or zip it. "
+                "NEDF, BIDS, CND, npy, npz, mat or CSV, and the audio or video that was played. An "
+                ".mff or .ds recording is a folder: upload it as one, or zip it. "
                 f"Up to {limits.FILE_COUNT:,} files."
             )
             _take(files, files.recordings, "Recordings and audio", way, about)

@@ -6,6 +6,7 @@ from dataclasses import replace
 import streamlit as st
 
 from sigcca.analysis.cost import duration_text, seconds_for
+from sigcca.analysis.dense_lags import dense_lags
 from sigcca.analysis.paper_line import paper_line
 from sigcca.analysis.result import Result
 from sigcca.data.dataset import Dataset
@@ -75,7 +76,9 @@ def bring_up_to_date(data: Dataset, pressed: bool) -> bool:
     folds = fold_settings(data, settings)
     seconds = seconds_for(data, len(fixed_split(data, folds[0]).train), settings)
     lane = waiting.lane_for(seconds)
-    by_itself = (unseen or fit or lane is jobs.LIGHT) and who.stopped != key
+    # New data is fitted unasked, unless that would spend minutes on needless lags.
+    welcome = unseen and not dense_lags(data, settings)
+    by_itself = (welcome or fit or lane is jobs.LIGHT) and who.stopped != key
     if not (pressed or who.awaits(_SLOT, key) or by_itself):
         state = "The result below is out of date." if who.shown else "Nothing is fitted yet."
         st.warning(
