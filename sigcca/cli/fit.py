@@ -31,8 +31,8 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print the numbers as JSON.
 Preset = Annotated[
     str | None,
     typer.Option(
-        help="The settings to start from. speech (default for files): the paper's. film, also for "
-        "music: 1–30 Hz, no EEG lags, three components, and CorrCA too.",
+        help="The settings that your files start from. speech (default): the paper's. film, also "
+        "for music: 1–30 Hz, no EEG lags, three components, and CorrCA too.",
         show_default=False,
     ),
 ]

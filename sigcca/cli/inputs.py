@@ -55,13 +55,12 @@ def load_inputs(
 def _from_catalogue(
     name: str, catalogue: CatalogueOptions, files: FileOptions, fit: FitOptions, preset: str | None
 ) -> tuple[Dataset, Settings]:
-    if files != FileOptions():
+    if files != FileOptions() or preset:
         raise InputError(
-            f"{name} is a catalogue dataset, which takes no options for files. "
+            f"{name} is a catalogue dataset, which takes no options for files, and no preset. "
             f"For a folder of that name, write ./{name}."
         )
-    usual = datasets.defaults(name)
-    settings = changed(PRESETS[preset].applied_to(usual) if preset else usual, catalogue, fit)
+    settings = changed(datasets.defaults(name), catalogue, fit)
     if catalogue.copy is None:
         return load_for(settings, download=True), settings
     own = settings.replace(dataset=None, subjects=None, runs=None)

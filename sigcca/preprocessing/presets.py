@@ -17,9 +17,6 @@ class Preset(NamedTuple):
     summary: str
     settings: Settings
 
-    def applied_to(self, settings: Settings) -> Settings:
-        return settings.replace(**{name: getattr(self.settings, name) for name in PRESET_FIELDS})
-
 
 SPEECH = "speech"
 PRESETS = {

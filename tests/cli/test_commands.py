@@ -105,3 +105,22 @@ def test_importing_the_package_loads_no_heavy_library():
     code = "import sigcca, sys; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
     assert not loaded & {"streamlit", "mne", "plotly", "pandas", "statsmodels", "dask"}
+
+
+def test_a_preset_is_where_the_other_options_start(command, study):
+    def settings(*arguments):
+        return json.loads(command("fit", *arguments, "--permutations", "20", "--json"))["settings"]
+
+    film = settings(*study, "--preset", "film", "--components", "2")
+    assert (film["band"], film["lags"], film["n_components"]) == ([1, 8], [0, 0], 2)
+    assert "corrca" in film["methods"]
+    assert "no preset" in command("fit", *SMALL, "--preset", "film")
+    assert "speech" in command("fit", *study, "--preset", "opera")
+
+
+def test_dense_lags_are_named_once_with_the_option_that_mends_them(command, monkeypatch, recwarn):
+    said = []
+    monkeypatch.setattr(sys.modules["sigcca.cli.fit"], "say", lambda text, **_: said.append(text))
+    command("fit", *SMALL, "--methods", "corrca", "--permutations", "20", "--sfreq", "24", "--json")
+    assert said[0].endswith("Lower the rate with --sfreq 8.")
+    assert not [warning for warning in recwarn if "lags" in str(warning.message)]

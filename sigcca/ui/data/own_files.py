@@ -75,7 +75,7 @@ def draw() -> Inventory | None:
                 ".mff or .ds recording is a folder: upload it as one, or zip it. "
                 f"Up to {limits.FILE_COUNT:,} files."
             )
-            _take(files, files.recordings, "Recordings and audio", way, about)
+            _take(files, files.recordings, "Recordings and audio or video", way, about)
     with right:
         about = "Only needed for stimulus files that are not recognised among the recordings."
         _take(files, files.stimuli, "Stimulus features (optional)", "stimuli", about)
