@@ -163,6 +163,12 @@ def test_a_lone_feature_is_not_mistaken_for_the_columns_before_it(tmp_path):
     np.testing.assert_allclose(data.stimulus[0], data.eeg[0][0][:1], atol=0.01)
 
 
+def test_an_unknown_layout_without_titles_is_a_caution(tmp_path):
+    (tmp_path / "a.csv").write_text(csv({"t": UNIX, "n": INDEX % 64} | eeg("AB"), header=False))
+    assert_in_step(data := load(tmp_path / "a.csv"), 2)
+    assert "may be motion sensors" in data.cautions[0]
+
+
 def test_arrays_and_data_frames_have_clocks_too(tmp_path):
     np.save(tmp_path / "board.npy", np.array(list(cyton().values())))
     assert_in_step(load(tmp_path / "board.npy", onset=5), 8, ONSET)

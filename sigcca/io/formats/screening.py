@@ -14,6 +14,10 @@ from sigcca.io.source import DATA_KINDS, Samples, Signal, Source
 from sigcca.preprocessing.channel_names import is_marker_title
 
 _ARRAYS = ("npy", "npz", "mat", "array")
+_UNKNOWN_LAYOUT = (
+    "Its channels have no names, and several are counters, clocks or flags. Others may be motion "
+    "sensors, which cannot be told from EEG. Name them in the file, or choose the channels."
+)
 # The formats that do not type their channels, and the titles that MNE takes for triggers there.
 _READ_BY_MNE = {"EDF": ("status", "trigger"), "BDF": ("status", "trigger")} | dict.fromkeys(
     ("BrainVision", "EEGLAB"), ()
@@ -32,6 +36,9 @@ def screened(signals: list[Signal]) -> list[Signal]:
         if not source.is_stimulus:
             model, layout = looked_at[source.person, source.channels]
             source = replace(source, kinds=model.kinds, housekeeping=model.housekeeping)
+            if not (source.named or layout or source.format in headsets.TABLES[1:]):
+                several = len(source.housekeeping) > 1
+                source = replace(source, cautions=(*source.cautions, *[_UNKNOWN_LAYOUT] * several))
             source = _with_own_clock(source, samples, layout)
         done.append((source, samples))
     return done

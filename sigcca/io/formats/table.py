@@ -171,7 +171,7 @@ def _names(header: list[str], signals: list[int]) -> tuple[str, ...]:
     numbers = {column: number + 1 for number, column in enumerate(signals)}
     return clean_names(
         [
-            (re.sub(r"(?i)^raw_", "", name) or f"Ch {numbers[column]}")
+            (re.sub(r"(?i)^raw[_ ]", "", name) or f"Ch {numbers[column]}")
             if column in numbers
             else name or f"Column {column + 1}"
             for column, name in enumerate(header)

@@ -60,7 +60,7 @@ def layout_for(table: Table, as_stimulus: bool) -> Layout:
     titles = {name.casefold() for name in header}
     if "openbci" in table.preamble.lower():
         return Layout("OpenBCI", header)
-    if "raw_tp9" in titles:
+    if titles & {"raw_tp9", "raw tp9"}:
         return Layout("Mind Monitor", header)
     if titles & {"eeg.counter", "eeg.interpolated", "raw_cq"}:
         return Layout("Emotiv", header)
@@ -88,7 +88,9 @@ def columns_of(table: Table, layout: Layout, as_stimulus: bool) -> Columns:
     signals.sort(key=lambda column: is_marker_title(names[column]))
     if layout.format == "Emotiv":
         signals = those(is_electrode)
-    elif raw := those(lambda name: name.upper().startswith("RAW_") and not role_by_name(name)):
+    elif raw := those(
+        lambda name: name.upper().startswith(("RAW_", "RAW ")) and not role_by_name(name)
+    ):
         # Mind Monitor puts band powers beside the raw channels.
         signals = raw
     # A column with nothing in it is a dead channel only if it bears an electrode's name.
