@@ -22,7 +22,7 @@ def draw() -> None:
         **kept(
             _PICKED,
             "The settings to start from. The trial length follows the recordings. You can change "
-            "each of them, in this sidebar and in Explore's.",
+            "each of them in the sidebar, here and on Explore.",
         ),
     )
 

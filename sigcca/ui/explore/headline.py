@@ -1,5 +1,7 @@
 """The top of Explore: is there a shared response, and did the stimulus help?"""
 
+import math
+
 import streamlit as st
 
 from sigcca.analysis.result import Result
@@ -12,7 +14,7 @@ from sigcca.ui.checking import show_cautions
 from sigcca.ui.text import plain
 from sigcca.ui.widgets import simulated_badge
 
-_CARDS_A_ROW = 3
+_MOST_CARDS_A_ROW = 4
 
 
 def draw(result: Result) -> None:
@@ -29,9 +31,9 @@ def draw(result: Result) -> None:
     if result.about.simulated and not (real := CATALOGUE["cvep"]).installed():
         st.caption(f"For an example on real EEG: {plain(real.how_to_get)}")
     keys = list(result.methods)
-    for first in range(0, len(keys), _CARDS_A_ROW):
-        columns = st.columns(min(len(keys), _CARDS_A_ROW), border=True)
-        for column, key in zip(columns, keys[first : first + _CARDS_A_ROW], strict=False):
+    width = math.ceil(len(keys) / math.ceil(len(keys) / _MOST_CARDS_A_ROW))
+    for row in (keys[first : first + width] for first in range(0, len(keys), width)):
+        for column, key in zip(st.columns(len(row), border=True), row, strict=True):
             with column, st.container(key=f"card_{key}", gap="xxsmall"):
                 _card(result, key)
     for key, reason in result.skipped.items():
