@@ -3,6 +3,7 @@
 from sigcca import datasets, export
 from sigcca._utils.versions import __version__ as __version__
 from sigcca.analysis.analyse import analyse
+from sigcca.analysis.newcomers import score_subjects
 from sigcca.analysis.result import Result
 from sigcca.data.dataset import Dataset
 from sigcca.errors import ConvergenceWarning, DataWarning, InputError
@@ -12,10 +13,13 @@ from sigcca.preprocessing.trials import preprocess
 from sigcca.settings import Settings
 from sigcca.stats.correlation import isc
 from sigcca.stats.significance import permutation_test
+from sigcca.studies.comparing import compare
+from sigcca.studies.comparison import Comparison
 
 __all__ = [
     "SIGCCA",
     "SIGCCACV",
+    "Comparison",
     "ConvergenceWarning",
     "DataWarning",
     "Dataset",
@@ -23,10 +27,12 @@ __all__ = [
     "Result",
     "Settings",
     "analyse",
+    "compare",
     "datasets",
     "export",
     "isc",
     "load",
     "permutation_test",
     "preprocess",
+    "score_subjects",
 ]

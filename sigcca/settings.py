@@ -14,6 +14,8 @@ MOST_PERMUTATIONS = 1_000_000
 LARGEST_RHO = 1e9
 ALL_FOLDS: Final = "all"
 CLEANING = ("shifts", "interpolate_bads", "regress_eog", "outlier_threshold")
+# Fields that are off by default, and that files of format version 1 do not have.
+ADDED = (*CLEANING, "same_stimulus", "interleaved")
 USUAL_OUTLIER_THRESHOLD = 4.0
 LOWEST_OUTLIER_THRESHOLD = 2.0
 
@@ -88,6 +90,13 @@ class Settings:
     outlier_threshold : float or None
         Mark as missing the stretches where a subject's amplitude is over this many times its usual
         one. 4 suits most EEG. None marks nothing.
+    same_stimulus : sequence of sequence of str
+        Sets of runs, by name, that showed the same stimulus from their starts. Like repeats that
+        are found from the stimulus's features, they then share every split.
+    interleaved : bool
+        Whether a fold takes its segments from all over the runs, and not one stretch after another,
+        so that it trains on every condition. `fold="all"` does so by itself where a fold would
+        otherwise train on nothing of a long run.
 
     Examples
     --------
@@ -134,6 +143,10 @@ class Settings:
     interpolate_bads: bool = False
     regress_eog: bool | tuple[str, ...] = False
     outlier_threshold: float | None = None
+
+    # For studies with conditions.
+    same_stimulus: tuple[tuple[str, ...], ...] = ()
+    interleaved: bool = False
 
     def __post_init__(self) -> None:
         for item in fields(self):
@@ -221,6 +234,13 @@ def _text_pair(name: str, value: Any) -> tuple[str, ...]:
     return pair
 
 
+def _runs_alike(name: str, value: Any) -> tuple[str, ...]:
+    runs = () if isinstance(value, str) else _distinct(_text)(name, value)
+    if len(runs) < 2:
+        raise InputError(f"{name} must name two runs or more, as in [['a', 'b']], not {value!r}.")
+    return runs
+
+
 def _switch(name: str, value: Any) -> bool:
     if not isinstance(value, bool):
         raise InputError(f"{name} must be True or False, not {value!r}.")
@@ -282,6 +302,8 @@ _CHECKS: dict[str, _Check] = {
     "n_permutations": partial(checks.whole, low=1, high=MOST_PERMUTATIONS),
     "seed": checks.whole,
     "shifts": _shifts,
+    "same_stimulus": _distinct(_runs_alike),
+    "interleaved": _switch,
     "interpolate_bads": _switch,
     "regress_eog": _switch_or_names,
     "outlier_threshold": _optional(partial(checks.number, low=LOWEST_OUTLIER_THRESHOLD)),

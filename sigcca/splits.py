@@ -18,6 +18,7 @@ from sigcca.settings import ALL_FOLDS, Settings
 
 _RANDOM_FOLDS = 5
 _VALIDATION_SHARE = 0.2
+_GOLDEN_RATIO = (1 + math.sqrt(5)) / 2
 # Below this, a fifth of what training leaves is no whole segment: the next fold validates.
 _FEWEST_SEGMENTS_TO_SHARE = 10
 
@@ -45,6 +46,8 @@ def fold_settings(data: Dataset, settings: Settings) -> list[Settings]:
         return [settings]
     count = max(2, min(len(set(data.stimulus_ids)), math.ceil(1 / settings.test_share - 1e-9)))
     folds = [settings.replace(fold=fold, test_share=1 / count) for fold in range(count)]
+    if not settings.interleaved and _leaves_out_a_long_run(data, folds):
+        folds = [fold.replace(interleaved=True) for fold in folds]
     if (wanted := settings.training_duration) is None:
         return folds
     most = [data.select(trials=full_split(data, fold).train).duration for fold in folds]
@@ -53,6 +56,33 @@ def fold_settings(data: Dataset, settings: Settings) -> list[Settings]:
         fold.replace(training_duration=None) if own < min(wanted, max(most)) else fold
         for fold, own in zip(folds, most, strict=True)
     ]
+
+
+def _leaves_out_a_long_run(data: Dataset, folds: Sequence[Settings]) -> bool:
+    """Whether a fold trains on nothing of a run that has a segment for every fold."""
+    long = [own for own in _segments_by_run(data) if len(own) >= len(folds)]
+    segments = renumber(data.stimulus_ids)
+    trained = ({segments[trial] for trial in full_split(data, fold).train} for fold in folds)
+    return any(each.isdisjoint(run) for each in trained for run in long)
+
+
+def _segments_by_run(data: Dataset) -> list[list[int]]:
+    """Each segment under the first run that presents it."""
+    runs: dict[int, str] = {}
+    for segment, (run, _) in zip(renumber(data.stimulus_ids), data._places, strict=True):
+        runs.setdefault(segment, run)
+    return [[s for s in runs if runs[s] == run] for run in dict.fromkeys(runs.values())]
+
+
+def _interleaved(data: Dataset) -> np.ndarray:
+    """Each trial's segment, numbered by how far into its run it lies."""
+    shares = {
+        # Runs of a single segment are scattered, by steps that fall in with no cycle of conditions.
+        segment: (place + (0.5 + k * _GOLDEN_RATIO) % 1) / len(own)
+        for k, own in enumerate(_segments_by_run(data))
+        for place, segment in enumerate(own)
+    }
+    return np.unique([shares[s] for s in renumber(data.stimulus_ids)], return_inverse=True)[1]
 
 
 def widening(splits: Sequence[Split]) -> float:
@@ -90,7 +120,7 @@ def fixed_split(data: Dataset, settings: Settings) -> Split:
 
 def full_split(data: Dataset, settings: Settings) -> Split:
     """With all trials that may train, in the order in which training sets take them."""
-    segments = np.array(renumber(data.stimulus_ids))
+    segments = _interleaved(data) if settings.interleaved else np.array(renumber(data.stimulus_ids))
     count = int(segments.max()) + 1
     if count < 3:
         raise InputError(

@@ -103,15 +103,15 @@ def evaluate(key: str, path: RhoPath, settings: Settings) -> MethodResult:
     test = path.test.data
     model = path.model(rho_for(key, settings, test), settings.n_components)
     outputs = path.test.outputs(model).astype(np.float32)
+    # Interleaved test trials lie between training trials, whose noise the filter carries over.
+    places = TrialPlaces.of(test, path.search.train if settings.interleaved else None)
     return MethodResult(
         key=key,
         model=model,
         outputs=outputs,
         shared=model.shared_signal_of(outputs, test).astype(np.float32),
         trial_isc=isc(outputs),
-        significance=significance_of(
-            outputs, TrialPlaces.of(test), settings.n_permutations, settings.seed
-        ),
+        significance=significance_of(outputs, places, settings.n_permutations, settings.seed),
         curve=path.curve if METHODS[key].uses_stimulus else None,
     )
 

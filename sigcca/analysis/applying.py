@@ -7,10 +7,12 @@ import numpy as np
 from sigcca.analysis.cautions import warn_of
 from sigcca.analysis.result import Result
 from sigcca.data.dataset import Dataset, require_dataset
+from sigcca.estimators.matching import Layout
 from sigcca.preprocessing.filtering import Band, reduce_signal
 from sigcca.preprocessing.selection import select_and_preprocess, without_subjects
 from sigcca.quality.check import check
 from sigcca.results.record import earlier_bands
+from sigcca.results.verdict import lead
 from sigcca.stats.correlation import isc
 from sigcca.stats.exchange import TrialPlaces
 from sigcca.stats.significance import Significance, significance_of
@@ -74,20 +76,27 @@ def apply_filters(result: Result, data: Dataset) -> dict[str, Applied]:
     >>> applied["gcca"].trial_isc.shape
     (2, 1)
     """
-    settings = result.settings.replace(sfreq=result.about.sfreq, left_out_trials=())
-    layout = next(iter(result.methods.values())).model.layout
-    # Channels that are left out may be part of the reference, so it comes before they go.
-    data = layout.rereferenced(without_subjects(require_dataset("data", data), settings))
-    for band in earlier_bands(result):
-        if band not in data.history.bands and band[1] < data.sfreq / 2:
-            data = _filtered(data, band)
-    data = select_and_preprocess(data, settings)
-    cautions, applied = _cautions(result, data), {}
+    settings = result.settings
+    data = prepared_like(result, require_dataset("data", data), lead(result).model.layout)
+    cautions, applied = cautions_of(result, data), {}
     for key, found in result.methods.items():
         z = found.model.transform(data)
         test = significance_of(z, TrialPlaces.of(data), settings.n_permutations, settings.seed)
         applied[key] = Applied(z, isc(z), test, cautions)
     return applied
+
+
+def prepared_like(result: Result, data: Dataset, layout: Layout) -> Dataset:
+    """Loaded recordings as trials, with the references of `layout` and all else of the result."""
+    settings = result.settings.replace(
+        sfreq=result.about.sfreq, left_out_trials=(), same_stimulus=()
+    )
+    # Channels that are left out may be part of the reference, so it comes before they go.
+    data = layout.rereferenced(without_subjects(data, settings))
+    for band in earlier_bands(result):
+        if band not in data.history.bands and band[1] < data.sfreq / 2:
+            data = _filtered(data, band)
+    return select_and_preprocess(data, settings)
 
 
 def _filtered(data: Dataset, band: Band) -> Dataset:
@@ -102,7 +111,7 @@ def _filtered(data: Dataset, band: Band) -> Dataset:
     )
 
 
-def _cautions(result: Result, trials: Dataset) -> tuple[str, ...]:
+def cautions_of(result: Result, trials: Dataset) -> tuple[str, ...]:
     """Every trial tests here, so none is left to estimate a shift on."""
     quality = check(trials).holding_out(trials, range(trials.n_trials))
     warn_of(quality)

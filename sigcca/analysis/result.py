@@ -1,11 +1,16 @@
 """Result: what an analysis found, with its figures and tables."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from sigcca._utils.display import html_card, remarks
-from sigcca.results import verdict
+from sigcca.errors import InputError
+from sigcca.results import people, verdict
+from sigcca.results.moments import timeline_table
 from sigcca.results.record import ResultData
+from sigcca.results.runs import chosen_method
+from sigcca.studies.comparing import compare_quietly, labels_of
+from sigcca.studies.comparison import Comparison
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,6 +44,8 @@ class Result(ResultData):
         The paper's significance level of a single trial, if it was asked for.
     decoding : dict or None
         The stimulus's reconstruction by method key and from "channels", if it was asked for.
+    comparisons : tuple of Comparison
+        Those that `including` added.
 
     Examples
     --------
@@ -49,6 +56,8 @@ class Result(ResultData):
     >>> list(result.table("isc_by_subject"))
     ['series', 'subject', 'isc', 'sd', 'simulated']
     """
+
+    comparisons: tuple[Comparison, ...] = ()
 
     @property
     def figures(self) -> dict[str, str]:
@@ -69,7 +78,80 @@ class Result(ResultData):
         """
         found, component, p_value = verdict.finding(self)
         named = {"method": found.key, "component": component + 1, "p_value": p_value}
-        return super().summary() | {"headline": named | {"text": verdict.verdict(self)}}
+        return super().summary() | {
+            "headline": named | {"text": verdict.verdict(self)},
+            "comparisons": [each.summary() for each in self.comparisons],
+        }
+
+    def subject_isc(self, method: str | None = None) -> "pd.DataFrame":
+        """Give each subject's held-out ISC with all the others, in each run.
+
+        Subjects share their pairs, so these values are not independent: test them with `compare`.
+
+        Parameters
+        ----------
+        method : str, optional
+            A key of `methods`. By default "sigcca", or else the first.
+
+        Returns
+        -------
+        pandas.DataFrame
+            `subject`, `run`, `component` (from 1), `isc` (NaN where the subject lacks the run) and
+            the `seconds` that it rests on. `attrs["reliability"]` has each component's split-half
+            reliability over all runs.
+        """
+        found = chosen_method(self, method)
+        table = people.people_table(self, found)
+        table.attrs["reliability"] = people.reliability(self, found).tolist()
+        return table
+
+    def time_course(
+        self,
+        method: str | None = None,
+        window: float | None = None,
+        design: Any = None,
+        by: str | None = None,
+    ) -> "pd.DataFrame":
+        """Give the held-out ISC in a window that slides over each whole run.
+
+        Parameters
+        ----------
+        method : str, optional
+            A key of `methods`. By default "sigcca", or else the first.
+        window : float, optional
+            In seconds. By default 5, or 20 samples if that is longer. It moves by a fifth of that.
+        design, by : optional
+            As for `compare`. With `by` there is one curve for each stimulus and `level`, and `run`
+            names all the runs of that stimulus.
+
+        Returns
+        -------
+        pandas.DataFrame
+            `run`, `time` (of the window's middle, in seconds), `component` (from 1), `isc`, and the
+            5% `threshold`, which is corrected over all of a component's windows.
+        """
+        if by is None and design is not None:
+            raise InputError("A design needs `by`, the column whose levels get a curve each.")
+        labels = None if by is None else labels_of(self, design, by)
+        return timeline_table(self, chosen_method(self, method), window, labels)
+
+    def including(self, *comparisons: Comparison) -> "Result":
+        """Add comparisons, so that the report, tables, script and saved analysis hold them.
+
+        Parameters
+        ----------
+        *comparisons : Comparison
+            From `compare` on this result.
+
+        Returns
+        -------
+        Result
+        """
+        if not all(isinstance(each, Comparison) for each in comparisons):
+            raise InputError("including takes what compare gives.")
+        # Asked again, so that no numbers of another result can come in.
+        asked = (compare_quietly(self, c.design, c.by, c.method, c.components) for c in comparisons)
+        return replace(self, comparisons=(*self.comparisons, *asked))
 
     def plot(self, name: str, **choices: Any) -> "go.Figure":
         """Draw one of the dashboard's figures.

@@ -10,6 +10,7 @@ import typer
 from sigcca.analysis.analyse import analyse
 from sigcca.analysis.dense_lags import DenseLagsWarning, dense_lags
 from sigcca.analysis.result import Result
+from sigcca.cli.comparing import CompareOptions, say_comparison
 from sigcca.cli.file_options import FileOptions
 from sigcca.cli.groups import with_option_groups
 from sigcca.cli.inputs import Inputs, load_inputs
@@ -45,6 +46,7 @@ def fit(
     files: FileOptions,
     options: FitOptions,
     split: SplitOptions,
+    comparing: CompareOptions,
     preset: Preset = None,
     as_json: AsJson = False,
     out: Annotated[
@@ -61,17 +63,18 @@ def fit(
         if not as_json:  # What `analyse` warns this module of is printed among the cautions.
             warnings.filterwarnings("ignore", category=DataWarning, module=__name__)
         data, settings = load_inputs(inputs, catalogue, files, options, preset)
+        settings = changed(comparing.suited(settings), split)
+        design = comparing.table(data, settings)
         warnings.filterwarnings("ignore", category=DenseLagsWarning)
         if dense := dense_lags(data, settings):
             say(f"Note: {dense.message('--sfreq ')}", stderr=True)
-        result = analyse(
-            data, changed(settings, split), with_paper_line=paper_line, with_decoding=decoding
-        )
+        result = analyse(data, settings, with_paper_line=paper_line, with_decoding=decoding)
+        result = comparing.added_to(result, design)
     if as_json:
         typer.echo(json.dumps(result.summary(), indent=1))
     else:
         _in_words(result)
-    if split.fold is None:
+    if split.fold is None and not result.folds:
         tested = f"{len(result.split.test)} of {len(result.about.trial_names)}"
         say(f"This fold tests {tested} trials. --fold all tests each once.", stderr=as_json)
     if out is not None:
@@ -117,3 +120,5 @@ def _in_words(result: Result) -> None:
         say(f"The paper's line, for a single trial: {result.paper_line:.4f}.")
     for note in (lead(result).significance.note, *result.about.other_notes):
         say(note)
+    for found_by in result.comparisons:
+        say_comparison(found_by)

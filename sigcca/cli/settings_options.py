@@ -97,8 +97,16 @@ class SplitOptions:
         str | None, _option(_SPLIT, "The fold to test on, from 1; all tests every trial once.")
     ] = None
 
+    interleaved: Annotated[
+        bool | None, _option(_SPLIT, "Folds take from all over each run.", "--interleaved")
+    ] = None
+    same_stimulus: Annotated[
+        list[str] | None, _option(_SPLIT, "Runs that showed one stimulus: attend,distract.")
+    ] = None
+
     def changes(self) -> dict[str, Any]:
-        changes = _given({**vars(self), "minutes": None})
+        alike = [[run.strip() for run in runs.split(",")] for runs in self.same_stimulus or ()]
+        changes = _given({**vars(self), "minutes": None, "same_stimulus": alike or None})
         if self.fold is not None and self.fold != ALL_FOLDS:
             if not re.fullmatch(r"\+?0*[1-9][0-9]{0,5}", self.fold.strip()):
                 raise InputError(f"--fold counts from 1, or is all, so it cannot be {self.fold}.")

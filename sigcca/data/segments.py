@@ -9,6 +9,7 @@ import numpy as np
 # Far above what two different stretches reach, and low enough for a repeat at another gain or
 # through a lossy codec.
 REPEAT_CORRELATION = 0.99
+_ALIKE = 0.5
 _FEWEST_SAMPLES_TO_CORRELATE = 8
 
 
@@ -37,6 +38,14 @@ def find_stimulus_ids(
         for row, alike in zip(rows, first @ second.T > REPEAT_CORRELATION, strict=True):
             ids[np.isin(ids, ids[columns][alike])] = ids[row]
     return renumber(ids.tolist())
+
+
+def look_alike(first: np.ndarray, second: np.ndarray) -> bool:
+    """Whether two (features, samples) could be of one stimulus, as far as the shorter goes."""
+    if len(first) != len(second):
+        return False
+    rows = _unit_rows([first, second], [0, 1], min(first.shape[1], second.shape[1]))
+    return not rows.any() or bool(rows[0] @ rows[1] > _ALIKE)
 
 
 def _unit_rows(stimulus: Sequence[np.ndarray], trials: list[int], length: int) -> np.ndarray:

@@ -3,19 +3,23 @@
 import os
 import sys
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sigcca._utils import checks
 from sigcca.data.dataset import Dataset, loaded_by
 from sigcca.data.history import CATALOGUE_LOAD, SELECT, Call
-from sigcca.datasets import broderick, cvep, dtu, simulator
+from sigcca.datasets import broderick, cvep, dtu, simulator, study
 from sigcca.datasets.downloads import describe_size, fetch
 from sigcca.datasets.entry import Entry, Numbers, subject_labels
 from sigcca.errors import InputError
 from sigcca.settings import Settings
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 CATALOGUE: dict[str, Entry] = {
-    entry.name: entry for entry in (cvep.ENTRY, dtu.ENTRY, broderick.ENTRY, simulator.ENTRY)
+    entry.name: entry
+    for entry in (module.ENTRY for module in (cvep, dtu, broderick, simulator, study))
 }
 # The options of `load` that Settings have a field for.
 _FIELDS = {"runs": "runs", "n_channels": "simulated_channels", "minutes": "simulated_minutes"}
@@ -28,7 +32,7 @@ def load(
 
     Parameters
     ----------
-    name : {"cvep", "dtu", "broderick", "simulated"}
+    name : {"cvep", "dtu", "broderick", "simulated", "study"}
         The dataset.
     subjects : iterable of int, optional
         The dataset's own numbers, from 1. By default those of `defaults(name)`.
@@ -74,7 +78,7 @@ def defaults(name: str) -> Settings:
 
     Parameters
     ----------
-    name : {"cvep", "dtu", "broderick", "simulated"}
+    name : {"cvep", "dtu", "broderick", "simulated", "study"}
         The dataset.
 
     Returns
@@ -89,6 +93,33 @@ def defaults(name: str) -> Settings:
     (2.0, 25.0)
     """
     return _entry(name).defaults
+
+
+def design(name: str, subjects: Iterable[int] | None = None) -> "pd.DataFrame":
+    """Give the conditions, groups and scores of a catalogue dataset, for `sigcca.compare`.
+
+    Parameters
+    ----------
+    name : {"study"}
+        A dataset that has a design.
+    subjects : iterable of int, optional
+        As for `load`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each subject and run.
+
+    Examples
+    --------
+    >>> import sigcca
+    >>> list(sigcca.datasets.design("study"))
+    ['subject', 'run', 'condition', 'group', 'recall']
+    """
+    entry = _entry(name)
+    if entry.design is None:
+        raise InputError(f"{name} has no conditions, groups or scores. Try the dataset study.")
+    return entry.design(entry.chosen_subjects(subjects))
 
 
 def default_dataset() -> str:

@@ -3,12 +3,16 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from sigcca._utils import checks
 from sigcca.data.dataset import Dataset
 from sigcca.datasets.downloads import RemoteFile, data_folder, missing_bytes, missing_files
 from sigcca.errors import InputError
 from sigcca.settings import Settings
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Numbers = tuple[int, ...]
 
@@ -20,6 +24,7 @@ class Entry:
     runs          empty where runs cannot be chosen
     how_to_get    what to do when it is not installed or not on disk
     read          (subjects, **options) -> Dataset, from what is on disk
+    design        (subjects) -> their conditions, groups and scores, where it has any
     options       the keywords that `sigcca.datasets.load` takes for this dataset
     remote_files  (subjects, runs) -> the files to download from `address`
     """
@@ -36,6 +41,7 @@ class Entry:
     defaults: Settings
     how_to_get: str = ""
     read: Callable[..., Dataset]
+    design: Callable[[Numbers], "pd.DataFrame"] | None = None
     options: tuple[str, ...] = ()
     installed: Callable[[], bool] = lambda: True
     address: str = ""

@@ -12,7 +12,7 @@ from sigcca.analysis.cost import fit_seconds
 from sigcca.analysis.fitting import runnable
 from sigcca.data.dataset import Dataset, require_equal_lengths
 from sigcca.errors import InputError
-from sigcca.settings import CLEANING, Settings
+from sigcca.settings import ADDED, Settings
 from sigcca.solver.lagged import checked_lags
 from sigcca.splits import most_training_trials, n_random_folds
 
@@ -24,6 +24,9 @@ _MOST_TASKS = 100_000
 _PAPER_MINUTES = (*range(1, 11), *range(12, 21, 2), *range(25, 46, 5))
 _MINUTES_OF_OLDER_FOLDERS = (*range(1, 11), 12, *range(15, 46, 5))
 _PAPER_DRAWS = {"training": 50, "group": 25}
+_OF_THE_FIXED_SPLIT = (
+    "training_duration", "test_share", "validation_share", "fold", "interleaved", "n_components",
+)  # fmt: skip
 _QUICK_LEVELS = 5
 _QUICK_SECONDS = 50
 _QUICK_PERMUTATIONS = 1000
@@ -102,8 +105,8 @@ class Plan:
         return "subjects" if self.kind == "group" else "min"
 
     def to_dict(self) -> dict[str, Any]:
-        # Cleaning that is off goes unsaid, so that folders from before it keep their digest.
-        settings = {k: v for k, v in self.settings.to_dict().items() if v or k not in CLEANING}
+        # A newer setting that is off goes unsaid, so that folders from before it keep their digest.
+        settings = {k: v for k, v in self.settings.to_dict().items() if v or k not in ADDED}
         return {**vars(self), "settings": settings}
 
     @classmethod
@@ -144,10 +147,7 @@ def make_plan(
         min(settings.n_permutations, _QUICK_PERMUTATIONS) if quick else settings.n_permutations
     )
     # What only the fixed split reads is reset, so that it cannot make two equal runs look unequal.
-    unused = {
-        name: getattr(Settings(), name)
-        for name in ("training_duration", "test_share", "validation_share", "fold", "n_components")
-    }
+    unused = {name: getattr(Settings(), name) for name in _OF_THE_FIXED_SPLIT}
     plan = Plan(
         kind=kind,
         levels=_levels(kind, data, amounts, quick),

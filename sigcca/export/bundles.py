@@ -5,12 +5,13 @@ import re
 import tempfile
 import zipfile
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
 
 from sigcca.analysis.result import Result
-from sigcca.export import saved, to_mne
+from sigcca.export import saved, study, to_mne
 from sigcca.export.script import script
 from sigcca.results import tables
 
@@ -18,7 +19,8 @@ Files = dict[str, bytes]
 
 
 def table_files(result: Result) -> Files:
-    return {f"{name}.csv": tables.to_csv(table) for name, table in tables.tables(result).items()}
+    every = tables.tables(result, **study.study_tables(result))
+    return {f"{name}.csv": tables.to_csv(table) for name, table in every.items()}
 
 
 def figure_files(result: Result) -> Files:
@@ -27,6 +29,8 @@ def figure_files(result: Result) -> Files:
     from sigcca.plots.view import View
 
     figures = {name: gallery.draw(name, result, View()) for name in gallery.exhibits(result)}
+    compared = (study.comparison_figures(c, n) for n, c in enumerate(result.comparisons, 1))
+    figures |= {f.name: f.figure for f in chain(*compared, study.timeline_figures(result))}
     return {f"{name}.{kind}": image(figures[name], kind) for name in figures for kind in FORMATS}
 
 

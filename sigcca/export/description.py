@@ -8,7 +8,9 @@ from sigcca.export.cleaning_text import cleaning_sentences
 from sigcca.preprocessing.filtering import FILTER_ORDER
 from sigcca.results.record import earlier_bands
 from sigcca.results.verdict import choice_text, lead
+from sigcca.stats.comparisons import CONDITIONS, GROUPS, SCORE, STIMULI
 from sigcca.stats.nulls import SegmentPermutation
+from sigcca.studies.comparison import Comparison
 
 _PAPER = (
     "Geirnaert, Francart and Bertrand (2023). Stimulus-informed generalized canonical correlation "
@@ -23,7 +25,9 @@ _SHRINKAGE = {
 
 
 def methods_paragraph(result: Result) -> str:
-    return " ".join([*_data(result), *_fit(result), *_test(result)])
+    return " ".join(
+        [*_data(result), *_fit(result), *_test(result), *map(_compared, result.comparisons)]
+    )
 
 
 def citations(result: Result) -> list[str]:
@@ -66,7 +70,11 @@ def _data(result: Result) -> list[str]:
 
 def _splitting(result: Result) -> list[str]:
     settings, split, about = result.settings, result.split, result.about
-    distinct = f"The trials held {len(set(about.stimulus_ids))} distinct stimulus segments"
+    alike = "".join(
+        f"The runs {' and '.join(runs)} were stated to show one stimulus. "
+        for runs in settings.same_stimulus
+    )
+    distinct = f"{alike}The trials held {len(set(about.stimulus_ids))} distinct stimulus segments"
     minutes = f"{result.training_duration / 60:.3g} min"
     if not result.folds:
         tested = len({about.stimulus_ids[trial] for trial in split.test})
@@ -76,8 +84,9 @@ def _splitting(result: Result) -> list[str]:
             f"validated and {len(split.test)} tested ({tested} segment{'s' * (tested > 1)})."
         ]
     return [
-        f"{distinct}, and were split by whole segments into {len(result.folds)} folds (seed "
-        f"{settings.seed}), which tested {len(split.test)} trials once each. A fold trained on "
+        f"{distinct}, and were split by whole segments into {len(result.folds)} "
+        f"{'interleaved ' * settings.interleaved}folds (seed {settings.seed}), "
+        f"which tested {len(split.test)} trials once each. A fold trained on "
         f"{minutes} on average, and validated on other segments.",
         "Patterns and saved filters are the mean over folds, after matching their components' "
         "order and sign.",
@@ -154,6 +163,28 @@ def _test(result: Result) -> list[str]:
             "chosen on the validation trials."
         )
     return sentences
+
+
+def _compared(found: Comparison) -> str:
+    how = {
+        CONDITIONS: "exchanging each subject's labels at random",
+        GROUPS: "permuting the labels over subjects",
+        STIMULI: "a jackknife over subjects, since the levels had different stimuli",
+        SCORE: "permuting the scores over subjects",
+    }[found.kind]
+    what = (
+        f"compared between the {len(found.means)} levels of" if found.means else "correlated with"
+    )
+    contrasts = ", with Holm's correction over contrasts" * (len(found.contrasts) > 1)
+    interval = "; its interval is from a jackknife over subjects" * (found.kind != STIMULI)
+    return " ".join(
+        [
+            f"The ISC ({found.measure}), from filters that were fitted without the labels, was "
+            f"{what} {found.by} in {found.people['subject'].nunique()} subjects. The two-sided "
+            f"test was by {how}{contrasts}{interval}.",
+            *(caution for caution in found.cautions if caution.startswith("Left out")),
+        ]
+    )
 
 
 def span_text(times: np.ndarray) -> str:

@@ -3,8 +3,10 @@
 import io
 import json
 import math
+import re
 import zipfile
 import zlib
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -23,6 +25,7 @@ from sigcca.splits import Split
 from sigcca.stats.correlation import trial_weights, weighted_mean
 from sigcca.stats.decoding import Decoding, Reconstruction
 from sigcca.stats.significance import Significance
+from sigcca.studies.comparing import compare_quietly
 
 MOST_BYTES = 1_000_000_000
 
@@ -51,7 +54,12 @@ def from_bytes(content: bytes, name: str) -> Result:
                     f"{name} is in format version {manifest['version']}, from a newer sigcca. This "
                     f"one reads up to version {FORMAT_VERSION}: upgrade it."
                 )
-            return _Reader(archive, manifest).result()
+            result = _Reader(archive, manifest).result()
+            asked = (
+                compare_quietly(result, dict(c["design"]), c["by"], c["method"], c["components"])
+                for c in manifest.get("comparisons", ())
+            )
+            return replace(result, comparisons=tuple(asked))
     except _Refused as refusal:
         raise InputError(str(refusal)) from None
     except _DAMAGE as error:
@@ -77,6 +85,7 @@ class _Reader:
             subjects=_texts(data["subjects"]),
             trial_names=_texts(data["trial_names"]),
             stimulus_ids=tuple(i if isinstance(i, int) else str(i) for i in data["stimulus_ids"]),
+            origins=_origins(data),
             positions={
                 str(k): tuple(_shaped(k, v, (3,)).tolist()) for k, v in data["positions"].items()
             },
@@ -216,6 +225,19 @@ class _Reader:
             raise ValueError(f"{name} is no whole array of numbers")
         file.seek(0)
         return _shaped(name, np.load(file, allow_pickle=False), shape, gaps)
+
+
+def _origins(data: dict[str, Any]) -> tuple[tuple[str, int], ...]:
+    """Version 1 has them only in the trials' names."""
+    if "origins" in data:
+        pairs = zip(data["origins"], data["trial_names"], strict=True)
+        return tuple((str(run), checks.whole("an origin", at, 0, 10**9)) for (run, at), _ in pairs)
+    size, origins = round(data["trial_duration"] * data["sfreq"]), []
+    for name in _texts(data["trial_names"]):
+        cut = re.fullmatch(r"(.*), ([\d.]{1,9})–[\d.]+ s", name, re.S)
+        number = round(float(cut[2]) / data["trial_duration"]) if cut else 0
+        origins.append((cut[1] if cut else name, number * size))
+    return tuple(origins)
 
 
 def _shaped(

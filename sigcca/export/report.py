@@ -8,13 +8,15 @@ import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
 from sigcca.analysis.result import Result
-from sigcca.export import description
+from sigcca.export import description, study
 from sigcca.export.settings_text import settings_in_words
 from sigcca.methods import METHODS
 from sigcca.plots import gallery
 from sigcca.plots.view import View
 from sigcca.results import tables
+from sigcca.results.people import reliability_text
 from sigcca.results.verdict import data_text, lead, verdict
+from sigcca.studies.comparison import Comparison
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -51,12 +53,15 @@ def report(result: Result) -> str:
         f'<p class="quiet">{escape(data_text(result))} '
         f"{escape(lead(result).significance.note)}</p>",
         _table(tables.summary_table(result)),
+        *(_comparison(found, number) for number, found in enumerate(result.comparisons, 1)),
         _section("Methods", f"<p>{escape(description.methods_paragraph(result))}</p>"),
         *(
             _figure(exhibit.title, gallery.draw(name, result, View()), exhibit.caption, name)
             for name, exhibit in gallery.exhibits(result).items()
         ),
         _table(tables.decoding_table(result)) if result.decoding else "",
+        *(_figure(f.title, f.figure, f.caption, f.name) for f in study.timeline_figures(result)),
+        _section("Each subject's ISC", _people(result)),
         _section(
             "What was left out or changed",
             _items([*about.notes, *skipped, *unconverged] or ["Nothing."]),
@@ -72,6 +77,29 @@ def report(result: Result) -> str:
         f'<meta name="viewport" content="width=device-width, initial-scale=1">'
         f"<title>{title}</title><style>{_STYLE}</style><script>{get_plotlyjs()}</script></head>\n"
         f"<body><h1>{title}</h1>\n" + "\n".join(parts) + "\n</body></html>\n"
+    )
+
+
+def _comparison(found: Comparison, number: int) -> str:
+    parts = [
+        f"<p><b>{escape(found.sentence)}</b></p>",
+        _cautions(found.cautions),
+        f'<p class="quiet">{escape(found.test)}. {escape(found.measure)}.</p>',
+        _table(study.effects_table(found)),
+        *(
+            _figure(f.title, f.figure, f.caption, f.name)
+            for f in study.comparison_figures(found, number)
+        ),
+    ]
+    return _section(f"Comparison by {found.by}", "".join(parts))
+
+
+def _people(result: Result) -> str:
+    table = result.subject_isc().query("component == 1").drop(columns="component")
+    shown = _table(table.assign(seconds=table["seconds"].round().astype(int)))
+    return (
+        f"<p>{escape(reliability_text(result, lead(result)))}</p>"
+        f"<details><summary>By subject and run</summary>{shown}</details>"
     )
 
 

@@ -45,6 +45,7 @@ def to_bytes(result: Result) -> bytes:
                 "stimulus_ids": [
                     i if isinstance(i, int | str) else repr(i) for i in about.stimulus_ids
                 ],
+                "origins": about.origins,
                 "positions": about.positions,
                 "notes": about.notes,
                 "history": about.history.to_dict(),
@@ -58,6 +59,10 @@ def to_bytes(result: Result) -> bytes:
             "stimulus": _store(archive, "stimulus", result.stimulus),
             "paper_line": result.paper_line,
             "decoding": decoding or None,
+            "comparisons": [
+                {"design": c.design, "by": c.by, "method": c.method, "components": c.components}
+                for c in result.comparisons
+            ],
         }
         archive.writestr(MANIFEST, json.dumps(manifest, indent=1, default=_plain))
     return file.getvalue()

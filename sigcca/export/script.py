@@ -8,6 +8,7 @@ from sigcca.analysis.result import Result
 from sigcca.data.history import CATALOGUE_LOAD, LOAD, PREPROCESS, SELECT, SIMULATE, Call
 from sigcca.datasets.catalogue import options_of
 from sigcca.settings import Settings
+from sigcca.studies.comparison import Comparison
 
 _TEMPLATE = '''"""Repeats an analysis made with sigcca.{simulated}"""
 
@@ -26,7 +27,7 @@ if result.about.subjects != subjects:
 for key, found in result.methods.items():
     for q, (isc, p) in enumerate(zip(found.isc, found.significance.p_value), start=1):
         print(f"{{key}} component {{q}}: held-out ISC {{isc:.6f}}, p = {{p:.5f}}")
-'''
+{comparisons}'''
 _FILES = """\
 # Name the same files, folder or zip after the script, or put them in place of '.'.
 # If the data came as MNE objects or arrays, build it here in the same way.
@@ -51,8 +52,14 @@ def script(result: Result) -> str:
         settings=_call("sigcca.Settings", [], settings.to_dict()),
         loading="\n".join(lines),
         extras="".join(f", {name}=True" for name, wanted in extras.items() if wanted),
+        comparisons="".join(map(_comparing, result.comparisons)),
         subjects=pformat(result.about.subjects, compact=True),
     )
+
+
+def _comparing(found: Comparison) -> str:
+    asked = {name: getattr(found, name) for name in ("design", "by", "method", "components")}
+    return f"\ntest = {_call('sigcca.compare', ['result'], asked)}\nprint(test.sentence)\n"
 
 
 def _named_by(settings: Settings) -> Call:

@@ -272,18 +272,12 @@ def pairs(result: ResultData, view: View) -> go.Figure:
             {**place, "text": found.method.label, "showarrow": False, "yanchor": "bottom"}
         )
     reach = max(float(np.nanmax(np.abs(np.array([trace["z"] for trace in traces])))), 1e-6)
-    scale = {
-        "colorscale": theme.colour_scale(),
-        "cmin": -reach,
-        "cmax": reach,
-        "colorbar": {"title": {"text": "Correlation", "side": "right"}, "thickness": 12},
-    }
     return theme.figure(
         traces,
         None,
         None,
         annotations=titles,
-        coloraxis=scale,
+        coloraxis=theme.correlation_axis(reach),
         margin={"t": 26},
         height=320,
         **layout,

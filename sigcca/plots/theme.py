@@ -39,6 +39,9 @@ ROLE_COLOURS = {
     "unused": "rgba(133,133,133,0.25)",
 }
 
+# For the levels of a design: Paul Tol's hues, which are not those of the methods.
+_LEVEL_COLOURS = ("#AA4499", "#44AA99", "#999933", "#6699CC", "#CC6677", "#EE7733")
+
 # ColorBrewer's RdBu, from negative to positive.
 DIVERGING = ("#2166AC", "#67A9CF", "#D1E5F0", "#F7F7F7", "#FDDBC7", "#EF8A62", "#B2182B")
 
@@ -72,6 +75,15 @@ def figure(
 
 def colour_scale(colours: Sequence[str] = DIVERGING) -> list[tuple[float, str]]:
     return [(index / (len(colours) - 1), colour) for index, colour in enumerate(colours)]
+
+
+def correlation_axis(reach: float) -> dict[str, Any]:
+    bar = {"title": {"text": "Correlation", "side": "right"}, "thickness": 12}
+    return {"colorscale": colour_scale(), "cmin": -reach, "cmax": reach, "colorbar": bar}
+
+
+def level_colour(position: int) -> str:
+    return _LEVEL_COLOURS[position % len(_LEVEL_COLOURS)]
 
 
 def translucent(colour: str, opacity: float) -> str:

@@ -2,8 +2,10 @@
 
 from dataclasses import replace
 
+from sigcca._utils.display import first_few
 from sigcca.data import arrays
 from sigcca.data.dataset import Dataset
+from sigcca.data.segments import look_alike
 from sigcca.errors import InputError
 from sigcca.preprocessing import cleaning, missing
 from sigcca.preprocessing.presets import PRESETS, SPEECH, trial_duration_for
@@ -23,6 +25,7 @@ def select_and_preprocess(data: Dataset, settings: Settings) -> Dataset:
     """
     steps = data.history.steps  # Those taken here are on record in the settings.
     data = _without_channels(without_subjects(data, settings), settings.left_out_channels)
+    data = _with_same_stimulus(data, settings.same_stimulus)
     left_out = settings.left_out_subjects
     data = cleaning.shifted(data, [pair for pair in settings.shifts if pair[0] not in left_out])
     if settings.regress_eog:
@@ -46,6 +49,29 @@ def select_and_preprocess(data: Dataset, settings: Settings) -> Dataset:
 def without_subjects(data: Dataset, settings: Settings) -> Dataset:
     kept, note = _remaining("subject", data.subjects, settings.left_out_subjects)
     return replace(data.select(subjects=kept), notes=data.notes + note)
+
+
+def _with_same_stimulus(data: Dataset, sets: tuple[tuple[str, ...], ...]) -> Dataset:
+    for runs in sets:
+        if unknown := [run for run in runs if run not in data.trial_names]:
+            raise InputError(
+                f"There is no run {unknown[0]!r} that could share a stimulus. The runs are "
+                f"{', '.join(first_few(data.trial_names, 'trial_names'))}."
+            )
+        first, *others = map(data.trial_names.index, runs)
+        merged = {data.stimulus_ids[run] for run in others}
+        ids = tuple(data.stimulus_ids[first] if i in merged else i for i in data.stimulus_ids)
+        differ = data.stimulus is not None and any(
+            not look_alike(data.stimulus[first], data.stimulus[run]) for run in others
+        )
+        said = (
+            f"{' and '.join(runs)} are said to show the same stimulus, but their features differ. "
+            "Check their stimulus files and onsets.",
+        ) * differ
+        data = replace(
+            data, stimulus_ids=ids, notes=data.notes + said, cautions=data.cautions + said
+        )
+    return data
 
 
 def _remaining(

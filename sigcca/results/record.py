@@ -42,6 +42,8 @@ class DataInfo:
     notes: tuple[str, ...]
     versions: Mapping[str, str]
     history: History
+    # For each trial, its run and its first sample there.
+    origins: tuple[tuple[str, int], ...]
     # What could change the conclusion: some of the notes, and Check's serious findings.
     cautions: tuple[str, ...] = ()
     # The setting `shifts` with what Check found added, or nothing where it found none.
@@ -62,6 +64,7 @@ class DataInfo:
             notes=(*data.notes, *notes),
             versions=versions(),
             history=data.history,
+            origins=data._places,
             cautions=data.cautions,
         )
 

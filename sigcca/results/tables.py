@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 _STARTS_OF_FORMULAS = ("=", "+", "-", "@", "\t", "\r", "\n")
 
 
-def tables(result: ResultData) -> dict[str, "pd.DataFrame"]:
+def tables(result: ResultData, **more: "pd.DataFrame") -> dict[str, "pd.DataFrame"]:
     """By file name, without the empty ones."""
     every = {
         "summary": summary_table(result),
@@ -23,6 +23,7 @@ def tables(result: ResultData) -> dict[str, "pd.DataFrame"]:
         "rho": _rho(result),
         "maps": _maps(result),
         "decoding": decoding_table(result),
+        **more,
     }
     about = {"data": result.about.name, "simulated": result.about.simulated}
     return {name: table.assign(**about) for name, table in every.items() if len(table)}

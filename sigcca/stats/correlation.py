@@ -149,19 +149,19 @@ def isc_of_units(units: np.ndarray) -> np.ndarray:
     """The ISC over the first and last axes of `unit_signals`."""
     count, total = len(units), units.sum(axis=0, dtype=float)
     if np.isnan(total).any():
-        return weighted_mean(*_pairs(units), axis=(-2, -1))
+        return weighted_mean(*pair_table(units), axis=(-2, -1))
     own = np.einsum("k...t,k...t->k...", units, units).sum(axis=0, dtype=float)
     return (np.einsum("...t,...t->...", total, total) - own) / (count * (count - 1))
 
 
 def pair_correlations(z: np.ndarray) -> np.ndarray:
     """Of one component's (subjects, trials, samples): (subjects, subjects), NaN on the diagonal."""
-    return weighted_mean(*_pairs(unit_signals(z)))
+    return weighted_mean(*pair_table(unit_signals(z)))
 
 
 def subject_isc(z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each subject's mean correlation with the others, and its weight: (trials, subjects)."""
-    pairs, counts = _pairs(unit_signals(z))
+    pairs, counts = pair_table(unit_signals(z))
     return weighted_mean(pairs, counts, axis=2), counts.sum(axis=2)
 
 
@@ -213,7 +213,7 @@ def sliding_threshold(z: np.ndarray, size: int, seed: int, draws: int = 2000) ->
     return float(np.nanquantile(np.concatenate(null), 0.95))
 
 
-def _pairs(units: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def pair_table(units: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """(subjects, …, samples) -> each pair's r and weight, (…, subjects, subjects)."""
     rows = np.moveaxis(units, 0, -2)
     if not (missing := np.isnan(units)).any():

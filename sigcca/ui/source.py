@@ -67,7 +67,8 @@ def _prepare(data: Dataset, settings: Settings) -> Dataset:
 
 def _preparing_key(settings: Settings) -> tuple[Hashable, ...]:
     left_out = (settings.left_out_subjects, settings.left_out_trials, settings.left_out_channels)
-    steps = (getattr(settings, name) for name in ("band", "sfreq", "trial_duration", *CLEANING))
+    names = ("band", "sfreq", "trial_duration", "same_stimulus", *CLEANING)
+    steps = (getattr(settings, name) for name in names)
     return *_loading_key(settings), *steps, left_out
 
 

@@ -1,0 +1,1 @@
+"""The question of a study: conditions, groups and scores, set against a result."""
