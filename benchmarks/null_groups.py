@@ -125,6 +125,10 @@ CASES: dict[str, tuple[str, Callable[[int], Group]]] = {
         "Noise at 0.5–1 Hz in 5 s trials",
         partial(noise, runs=1, seconds=150, band=(0.5, 1), trial_duration=5),
     ),
+    "interleaved": (
+        "The same noise, in interleaved folds of 10 s runs",
+        partial(noise, runs=10, seconds=10, band=(0.5, 1), trial_duration=5, interleaved=True),
+    ),
     "own-gaps": (
         "A tenth missing, and each lacks a run",
         partial(gaps, share=0.1, coinciding=False, lost_run=True, seconds=10),

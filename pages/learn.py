@@ -1,4 +1,4 @@
-"""Learn: six short lessons."""
+"""Learn: short lessons."""
 
 import streamlit as st
 

@@ -11,7 +11,7 @@ _SMALLEST_ENTRY = 1024
 
 
 class ByteCache:
-    """Least recently used entries go first. Values tell their size by `nbytes` or `len`.
+    """Least recently used entries go first. Values are tables, or have `nbytes` or a `len`.
 
     With `keep_newest`, the last value put stays even if it alone is over the limit.
     """
@@ -71,4 +71,6 @@ class ByteCache:
 
 def _size(value: Any) -> int:
     size = len(value) if isinstance(value, str | bytes) else getattr(value, "nbytes", 0)
+    if hasattr(value, "memory_usage"):
+        size = int(value.memory_usage(deep=True).sum())
     return max(size, _SMALLEST_ENTRY)

@@ -1,5 +1,5 @@
-"""Six short lessons. Each turns at most three choices into a figure and what to notice in it."""
+"""Short lessons. Each turns at most three choices into a figure and what to notice in it."""
 
-from sigcca.lessons import chance, lags, noise, overfitting, patterns, rho
+from sigcca.lessons import chance, groups, lags, noise, overfitting, patterns, rho
 
-LESSONS = tuple(module.LESSON for module in (noise, overfitting, rho, lags, patterns, chance))
+LESSONS = tuple(each.LESSON for each in (noise, overfitting, rho, lags, patterns, chance, groups))

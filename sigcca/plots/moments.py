@@ -60,10 +60,7 @@ def timeline(result: ResultData, table: "pd.DataFrame", run: str, method: str) -
 
 def _stimulus(result: ResultData, stimulus: np.ndarray, name: str) -> Trace:
     runs = Runs(result)
-    titled = {
-        runs.title(own): own for own in (*runs.stimuli, *([r] for r in range(len(runs.names))))
-    }
-    whole = np.fmax.reduce(runs.joined(stimulus[None, :, 0], titled[name]))[0]
+    whole = np.fmax.reduce(runs.joined(stimulus[None, :, 0], runs.titled(name)))[0]
     step = -(-len(whole) // _MOST_POINTS_OF_THE_STIMULUS)
     peaks = np.fmax.reduceat(z_scores(whole), np.arange(0, len(whole), step))
     time = np.arange(len(peaks)) * step / result.about.sfreq

@@ -1,6 +1,6 @@
 """Which part of a result the figures show, and the traces that they have in common."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -62,6 +62,23 @@ def line(
 ) -> Trace:
     style = {"color": colour, "dash": dash, "width": width}
     return {"name": name, "x": x, "y": y, "mode": "lines", "line": style, **trace}
+
+
+def dots(name: str, x: Any, y: Any, people: Iterable[str], colour: str) -> Trace:
+    return {
+        "name": name,
+        "mode": "markers",
+        "x": x,
+        "y": y,
+        "marker": {"color": colour, "size": 9},
+        "hovertext": list(map(theme.safe_text, people)),
+        "hovertemplate": "%{hovertext}: %{y:.4f}<extra></extra>",
+    }
+
+
+def scattered(count: int) -> np.ndarray:
+    """Sideways offsets that keep the dots of one column apart."""
+    return 0.12 * np.sin(2.4 * np.arange(count))
 
 
 def area(x: Any, y: Any, colour: str, opacity: float, **trace: Any) -> Trace:

@@ -55,6 +55,11 @@ class Runs:
         names = [self.names[run] for run in runs]
         return " + ".join(names) if len(names) < 4 else f"{names[0]} + {len(names) - 1} more"
 
+    def titled(self, title: str) -> list[int]:
+        """The run of this name, or the runs of the stimulus with this `title`."""
+        each = (*([run] for run in range(len(self.names))), *self.stimuli)
+        return next(own for own in each if self.title(own) == title)
+
 
 def chosen_method(result: ResultData, method: str | None) -> MethodResult:
     if method is None:

@@ -19,6 +19,7 @@ from sigcca.studies.comparison import Comparison, strongest
 from sigcca.studies.design import Column, as_table, matched, narrowed
 from sigcca.studies.pairs import gathered, matrix, pairs_of
 
+UNTRAINED = "A fold trained on nothing of"
 _FEWEST_TO_CORRELATE = 3
 _CONTRAST = ["first", "second", "estimate", "low", "high", "p_value"]
 
@@ -254,7 +255,7 @@ def _untrained(result: ResultData, column: Column) -> list[str]:
         if any(code not in codes[:, of_trial[list(fold.train)]] for fold in result.folds)
     ]
     remedy = "Train on more" if result.settings.interleaved else "Interleave the folds"
-    said = f"A fold trained on nothing of {listed(lacking)}, which may lower its ISC. {remedy}."
+    said = f"{UNTRAINED} {listed(lacking)}, which may lower its ISC. {remedy}."
     return [said] * bool(lacking)
 
 

@@ -7,11 +7,10 @@ import plotly.graph_objects as go
 
 from sigcca.plots import theme
 from sigcca.plots.gallery import marked_simulated as marked_simulated
-from sigcca.plots.view import Trace, line
+from sigcca.plots.view import Trace, dots, line, scattered
 from sigcca.stats.comparisons import SCORE
 from sigcca.studies.comparison import Comparison
 
-_JITTER = 0.12
 _HALF_A_MEAN = 0.25
 
 
@@ -43,7 +42,7 @@ def _people(found: Comparison) -> go.Figure:
 def _by_level(found: Comparison) -> tuple[list[Trace], dict[str, object]]:
     levels, people = list(found.means), found.people
     subjects = people["subject"].unique().tolist()
-    offsets = dict(zip(subjects, _JITTER * np.cos(2.4 * np.arange(len(subjects))), strict=True))
+    offsets = dict(zip(subjects, scattered(len(subjects)), strict=True))
     people = people.assign(x=people["level"].map(levels.index) + people["subject"].map(offsets))
     faint = theme.translucent(theme.NEUTRAL, 0.45)
     traces = [
@@ -55,7 +54,7 @@ def _by_level(found: Comparison) -> tuple[list[Trace], dict[str, object]]:
         own, colour = people[people["level"] == level], theme.level_colour(place)
         name, ends = theme.safe_text(level), [place - _HALF_A_MEAN, place + _HALF_A_MEAN]
         traces += [
-            _points(name, own["x"], own["isc"], own["subject"].tolist(), colour),
+            dots(name, own["x"], own["isc"], own["subject"].tolist(), colour),
             line(f"Mean of {name}", ends, [mean] * 2, colour, width=4, hovertemplate="%{y:.4f}"),
         ]
     ticks = {"tickvals": list(range(len(levels))), "ticktext": list(map(theme.safe_text, levels))}
@@ -73,19 +72,7 @@ def _against_a_score(found: Comparison) -> tuple[list[Trace], dict[str, object]]
     ends = np.array([x.min(), x.max()])
     fitted = y.mean() + found.estimate * y.std() / x.std() * (ends - x.mean())
     trend = line("Least squares", ends, fitted, theme.NEUTRAL, "dash", 1.5, hoverinfo="skip")
-    return [trend, _points("People", x, y, names.tolist(), colour)], {"zeroline": False}
-
-
-def _points(name: str, x: object, y: object, people: list[str], colour: str) -> Trace:
-    return {
-        "name": name,
-        "mode": "markers",
-        "x": x,
-        "y": y,
-        "marker": {"color": colour, "size": 9},
-        "hovertext": list(map(theme.safe_text, people)),
-        "hovertemplate": "%{hovertext}: %{y:.4f}<extra></extra>",
-    }
+    return [trend, dots("People", x, y, names.tolist(), colour)], {"zeroline": False}
 
 
 def _pairs(found: Comparison) -> go.Figure:

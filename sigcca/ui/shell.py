@@ -15,8 +15,9 @@ _PAGES = {
         "Choose a dataset or bring your own recordings, and check them.",
     ),
     "explore": (":material/ssid_chart:", "Fit the methods, and read ISC, maps and thresholds."),
+    "compare": (":material/compare_arrows:", "Conditions, groups, scores, people and moments."),
     "experiments": (":material/experiment:", "How many minutes and subjects does it take?"),
-    "learn": (":material/school:", "Six short lessons."),
+    "learn": (":material/school:", "Seven short lessons."),
 }
 
 # The theme has no option for the side margins, which on a laptop take a seventh of the width, nor

@@ -28,6 +28,8 @@ class Visitor:
     own_data   the user's recordings as loaded; analysed while `settings.dataset` is None
     shown      the last good result
     opened     a saved analysis, shown in place of `shown`
+    reference  the analysis that new people are scored against
+    studies    the Compare page's designs, by the data that they are for
     stopped    the key of the job that was last stopped, which must not start again by itself
     """
 
@@ -37,6 +39,8 @@ class Visitor:
         self.own_data: Dataset | None = None
         self.shown: Result | None = None
         self.opened: Result | None = None
+        self.reference: Result | None = None
+        self.studies: dict[Hashable, Any] = {}
         self.stopped: Hashable = None
         self.jobs: dict[str, Job] = {}
         self._set_aside: dict[str | None, Settings] = {}

@@ -8,6 +8,7 @@ from typing import Any
 import streamlit as st
 
 from sigcca.errors import InputError
+from sigcca.results.tables import to_csv
 from sigcca.ui.text import plain
 from sigcca.ui.visitor import visitor
 
@@ -57,9 +58,35 @@ def choice(
     setting(widget, label, name, shown, options=options, help=about, **more)
 
 
-def chart(figure: Any, name: str, caption: str | None = None) -> None:
+def pick(
+    label: str,
+    key: str,
+    options: Sequence[Any],
+    text: Callable[[Any], str] = str,
+    usual: Any = None,
+    about: str | None = None,
+    **more: Any,
+) -> Any:
+    """A choice of what to look at, which lasts while it is offered."""
+    if st.session_state.get(key) not in options:
+        st.session_state[key] = options[0] if usual is None else usual
+    st.selectbox(label, options, format_func=text, **kept(key, about), **more)
+    return st.session_state[key]
+
+
+def open_tab(names: Sequence[str], key: str) -> tuple[str, Any]:
+    """Tabs of which only the open one is filled. It outlasts a page switch, and a link names it."""
+    wanted = st.session_state.get(f"last {key}") or st.query_params.get("view")
+    if key not in st.session_state and wanted in names:
+        st.session_state[key] = wanted
+    tabs = dict(zip(names, st.tabs(list(names), key=key, on_change="rerun"), strict=True))
+    name = st.session_state[f"last {key}"] = next((n for n in tabs if tabs[n].open), names[0])
+    return name, tabs[name]
+
+
+def chart(figure: Any, name: str, caption: str | None = None, **options: Any) -> Any:
     """`name` is the file name of a download and, with spaces, what a screen reader says."""
-    st.plotly_chart(
+    chosen = st.plotly_chart(
         figure,
         key=f"chart_{name}",
         alt=name.replace("_", " "),
@@ -68,9 +95,27 @@ def chart(figure: Any, name: str, caption: str | None = None) -> None:
             "modeBarButtons": [["toImage", "zoom2d", "pan2d", "resetScale2d"]],
             "toImageButtonOptions": {"filename": name, "scale": 3},
         },
+        **options,
     )
     if caption:
         st.caption(caption)
+    return chosen
+
+
+def table(rows: Any, **options: Any) -> None:
+    figures = st.column_config.NumberColumn(format="%.4f")
+    formats = dict.fromkeys(rows.select_dtypes("float").columns, figures)
+    st.dataframe(rows, hide_index=True, column_config=formats, **options)
+
+
+def offer_csv(name: str, rows: Any, simulated: bool) -> None:
+    st.download_button(
+        "Download as CSV",
+        lambda: to_csv(rows.assign(simulated=simulated)),
+        f"{'simulated-' * simulated}{name}.csv",
+        on_click="ignore",
+        icon=":material/download:",
+    )
 
 
 def problem(message: object) -> None:

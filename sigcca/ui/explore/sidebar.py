@@ -124,6 +124,8 @@ def _rare_options(data: Dataset) -> None:
         "every trial is tested once."
     )
     choice(st.selectbox, "Fold", "fold", folds, about, format_func=_fold_text)
+    about = "Each fold takes its segments from all over the runs, and so from every condition."
+    setting(st.toggle, "Interleave the folds", "interleaved", settings.interleaved, help=about)
     about = (
         "Ledoit-Wolf on all subjects at once (the paper), on each (its journal version), or "
         "none. Pooling always shrinks each."

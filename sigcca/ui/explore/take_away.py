@@ -16,6 +16,7 @@ from sigcca.methods import METHODS
 from sigcca.results.verdict import p_text
 from sigcca.ui import jobs, source, uploads, waiting, widgets
 from sigcca.ui.checking import show_cautions
+from sigcca.ui.compare import designs
 from sigcca.ui.explore import fitting
 from sigcca.ui.text import plain
 from sigcca.ui.visitor import visitor
@@ -29,7 +30,7 @@ _DOWNLOADS: dict[str, tuple[str, str, Callable[[Result], Any]]] = {
     ),
     "tables.zip": (
         "Tables",
-        "CSV: ISC by component, trial, subject and ρ; the maps.",
+        "CSV: ISC by component, trial, person, moment and ρ; the maps.",
         bundles.table_files,
     ),
     "figures.zip": ("Figures", "Every figure as SVG and PNG.", bundles.figure_files),
@@ -47,6 +48,7 @@ _DOWNLOADS: dict[str, tuple[str, str, Callable[[Result], Any]]] = {
 def draw(result: Result) -> None:
     who = visitor()
     result = result if who.opened else fitting.with_what_is_known(result)
+    result = result if result.partial else designs.with_comparisons(result)
     prefix = "simulated-" * result.about.simulated
     columns = st.columns(4) + st.columns(4)
     for column, (name, (label, about, make)) in zip(columns, _DOWNLOADS.items(), strict=False):
@@ -61,6 +63,9 @@ def draw(result: Result) -> None:
                 disabled=result.partial,
             )
             st.caption(about)
+    if result.comparisons:
+        names = ", ".join(found.by for found in result.comparisons)
+        st.caption(plain(f"They include what you compared by on the Compare page: {names}."))
     if query := link.to_query(result.settings):
         st.markdown("**Link** to this analysis, as in the address bar")
         st.code(f"{st.context.url or ''}?{urlencode(query)}", language=None, wrap_lines=True)

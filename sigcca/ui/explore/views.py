@@ -21,16 +21,10 @@ _ALL, _STRONGEST = -1, "strongest"
 
 def draw(result: Result, data: Dataset | None) -> str:
     """Returns the open tab's name. `data` is None for a saved or outdated result."""
-    wanted = st.session_state.get("last view") or st.query_params.get("view")
-    if "view" not in st.session_state and wanted in _TABS:
-        st.session_state["view"] = wanted
-    tabs = st.tabs(list(_TABS), key="view", on_change="rerun")
-    for name, tab in zip(_TABS, tabs, strict=True):
-        if tab.open:
-            st.session_state["last view"] = name
-            with tab, widgets.reporting():
-                _TABS[name](result, data)
-    return str(st.session_state["last view"])
+    name, tab = widgets.open_tab(list(_TABS), "view")
+    with tab, widgets.reporting():
+        _TABS[name](result, data)
+    return name
 
 
 def _show(name: str, result: Result, view: View) -> None:
@@ -143,9 +137,7 @@ def _decoding(result: Result, data: Dataset | None) -> None:
     result = fitting.with_decoding(result, data)
     if result.decoding:
         _show("decoding", result, View())
-        figures = st.column_config.NumberColumn(format="%.4f")
-        formats = dict.fromkeys(("correlation", "threshold", "p_value"), figures)
-        st.dataframe(decoding_table(result), hide_index=True, column_config=formats)
+        widgets.table(decoding_table(result))
     elif result.stimulus is None:
         st.info(
             "Decoding reconstructs the stimulus, and this data has none.", icon=":material/info:"

@@ -1,0 +1,19 @@
+"""A table of each subject's ISC in each run."""
+
+from typing import TYPE_CHECKING
+
+import streamlit as st
+
+from sigcca.ui import widgets
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def show(table: "pd.DataFrame", components: int, simulated: bool) -> None:
+    rows = table[table["component"] <= components].groupby(["subject", "run"], sort=False)
+    summed = rows.agg(isc=("isc", lambda own: own.sum(min_count=1)), seconds=("seconds", "first"))
+    shown = summed.reset_index().round({"seconds": 0}).astype({"seconds": int})
+    with st.container(key="people"):
+        widgets.table(shown, width=640)
+    widgets.offer_csv("people", table, simulated)
