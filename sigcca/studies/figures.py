@@ -76,7 +76,7 @@ def _against_a_score(found: Comparison) -> tuple[list[Trace], dict[str, object]]
 
 
 def _pairs(found: Comparison) -> go.Figure:
-    values, names = found.pairs.to_numpy(), np.array(list(map(theme.safe_text, found.pairs.index)))
+    values, names = found.pairs.to_numpy(), list(map(theme.safe_text, found.pairs.index))
     reach, places = max(float(np.nanmax(np.abs(values))), 1e-6), np.arange(len(names))
     traces: list[Trace] = [
         {
@@ -97,7 +97,7 @@ def _pairs(found: Comparison) -> go.Figure:
         ends = sizes.cumsum().to_numpy() - 0.5
         ticks = {
             "tickvals": ends - sizes.to_numpy() / 2,
-            "ticktext": sizes.index.map(theme.safe_text),
+            "ticktext": list(map(theme.safe_text, sizes.index)),
         }
         for end in ends[:-1]:
             for x, y in ((outline, [end] * 2), ([end] * 2, outline)):

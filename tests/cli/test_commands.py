@@ -124,3 +124,26 @@ def test_dense_lags_are_named_once_with_the_option_that_mends_them(command, monk
     command("fit", *SMALL, "--methods", "corrca", "--permutations", "20", "--sfreq", "24", "--json")
     assert said[0].endswith("Lower the rate with --sfreq 8.")
     assert not [warning for warning in recwarn if "lags" in str(warning.message)]
+
+
+def test_fit_compares_and_apply_scores_new_people(command, tmp_path):
+    study = ["study", "--methods", "corrca", "--permutations", "499", "--subjects", "1-8"]
+    design = sigcca.datasets.design("study", range(1, 9))
+    design.to_excel(tmp_path / "design.xlsx", index=False)
+    asked = ["--design", "design.xlsx", "--by", "condition", "--by", "recall"]
+    printed = json.loads(command("fit", *study, *asked, "--json"))
+    data = sigcca.datasets.load("study", range(1, 9))
+    result = sigcca.analyse(data, sigcca.Settings.from_dict(printed["settings"]))
+    assert result.folds
+    expected = [sigcca.compare(result, design, by).summary() for by in ("condition", "recall")]
+    assert printed["comparisons"] == expected
+    assert "The ISC was higher for attend" in command("fit", *study, "--by", "run")
+    assert "condition, group, recall" in command("fit", *study, "--design", "design.xlsx")
+
+    sigcca.export.save_analysis(result, "group.sigcca")
+    new = ["apply", "group.sigcca", "study", "--subjects", "9,10"]
+    scores = sigcca.score_subjects(result, sigcca.datasets.load("study", [9, 10]))
+    rows = json.loads(command(*new, "--json"))["subjects"]
+    assert [row["isc"] for row in rows] == pytest.approx(scores["isc"].tolist())
+    assert "S10" in command(*new, "--new-subjects", "--out", "scores.csv")
+    assert "S9,attend,1," in (tmp_path / "scores.csv").read_text()

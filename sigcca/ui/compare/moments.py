@@ -74,7 +74,7 @@ def draw(result: Result, question: Question) -> None:
     with plot:
         options = {"on_select": "rerun", "selection_mode": "points"} if media else {}
         marked = marked_simulated(figure, result.about.simulated)
-        chosen = widgets.chart(marked, "timeline", moments.CAPTION, **options)
+        chosen = widgets.chart(marked, "moments", moments.CAPTION, **options)
     if media and player:
         points = chosen.selection.points
         middle = points[0]["x"] if points else shown.loc[shown["isc"].idxmax(), "time"]

@@ -37,8 +37,8 @@ def settings_for(data: Dataset) -> Settings:
         for name in (*PRESET_FIELDS, "trial_duration")
         if getattr(who.settings, name) == getattr(before, name)
     }
-    # Shifts mended the earlier line-up.
-    return who.settings.replace(**untouched, shifts=())
+    # These two were about the earlier recordings.
+    return who.settings.replace(**untouched, shifts=(), same_stimulus=())
 
 
 def _suited(data: Dataset | None) -> Settings:
