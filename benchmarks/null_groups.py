@@ -137,10 +137,6 @@ CASES: dict[str, tuple[str, Callable[[int], Group]]] = {
         "A tenth missing, the same for all",
         partial(gaps, share=0.1, coinciding=True, lost_run=False, seconds=10),
     ),
-    "long-gaps": (
-        "A third missing, the same for all",
-        partial(gaps, share=1 / 3, coinciding=True, lost_run=False, seconds=20),
-    ),
     "cvep": ("c-VEP, each subject on other codes", cvep_on_other_codes),
     "dtu": ("DTU, each subject on other segments; three methods", dtu_on_other_segments),
 }

@@ -33,6 +33,7 @@ _RIDGE = 0.01
 _SPECTRAL_FLOOR = 0.05
 _LOUDEST = 2.0
 _COMPONENTS = 2
+_FEW = 4
 _ITERATIONS = 8
 # Subjects times values. Above it, subjects' patterns are taken to be alike.
 _MOST_WORK = 60_000_000
@@ -91,8 +92,23 @@ class Matcher:
         self.blur = len(power) * np.sum(power**2) / power.sum() ** 2 if power.any() else 1.0
         self.stimulus = None
         if data.stimulus is not None and (features := self._joined(data.stimulus)).any():
-            axis = np.linalg.eigh(_products(features))[1][:, -1]
-            self.stimulus = self._whitened(axis[None].astype(np.float32) @ features)[:, 0]
+            self.stimulus = self._most_followed(features)
+
+    def _most_followed(self, features: np.ndarray) -> np.ndarray:
+        """The features' main axis; or one of a few unrelated ones, such as a film's."""
+        count = features.shape[1]
+        main = np.linalg.eigh(_products(features))[1][:, -1]
+        axes = [main, *np.eye(count)[features.any(axis=(0, 2))]][: 1 + count * (1 < count <= _FEW)]
+        each = [self._whitened(axis[None].astype(np.float32) @ features)[:, 0] for axis in axes]
+
+        def followed(signal: np.ndarray) -> float:
+            return float(
+                np.sum(
+                    [self.scores(k, [Reference(signal)]) for k in range(self.n_subjects)], 0
+                ).max()
+            )
+
+        return max(each, key=followed) if each[1:] else each[0]
 
     def has_signal(self, k: int) -> bool:
         return int(self._eeg[k].any(axis=1).sum()) >= _FEWEST_SAMPLES

@@ -86,3 +86,10 @@ def test_small_groups_need_a_higher_isc(source):
         assert thresholds[0] == max(thresholds) > 1.3 * thresholds[-1]
     assert present.numbers["p_value"] < 0.05 < absent.numbers["p_value"]
     assert "is not significant" in absent.notice
+
+
+@pytest.mark.parametrize("source", [SIMULATED, REAL])
+def test_the_t_test_finds_meaningless_groups_and_the_permutation_test_does_not(source):
+    t_test, permutation = LESSONS[6].outcome(source).numbers["rates"]
+    assert t_test > 15
+    assert permutation <= 5

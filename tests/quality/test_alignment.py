@@ -130,3 +130,13 @@ def test_subjects_whose_patterns_differ_are_placed_without_a_stimulus(seed):
     random = np.random.default_rng(seed)
     eeg = np.linalg.qr(random.standard_normal((5, 1, 5, 5)))[0] @ listeners([0, 0, 0, 4, 0], 3)[0]
     assert verdicts(align(trials(eeg, None))) == [CONFIRMED] * 3 + [OFF, CONFIRMED]
+
+
+def test_of_a_films_unrelated_features_the_one_that_is_followed_is_used():
+    data = datasets.simulate(5, 16, 4, 60, response=8).data
+    random = np.random.default_rng(0)
+    features = [
+        np.vstack([own, 9 * random.standard_normal((2, own.size))]) for own in data.stimulus
+    ]
+    quality = check(preprocess(replace(data, stimulus=tuple(features))))
+    assert [answer.verdict for answer in quality.alignment.answers] == [CONFIRMED] * 5

@@ -34,7 +34,12 @@ def upload() -> None:
         "CSV, TSV or xlsx with a column `subject`, `run` or both, and a column for each condition, "
         "group or score. BIDS' participants.tsv will do."
     )
-    for name, file in uploads.take("A table of conditions, groups or scores", "design", help=about):
+    for name, file in uploads.take(
+        "A table of conditions, groups or scores",
+        "design",
+        help=about,
+        max_upload_size=MOST_BYTES // 10**6,
+    ):
         if len(content := file.read(MOST_BYTES + 1)) > MOST_BYTES:
             raise InputError(f"{name} is over {MOST_BYTES / 1e6:g} MB. Is it the design table?")
         table = design_from_bytes(name, content)

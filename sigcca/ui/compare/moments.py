@@ -2,17 +2,20 @@
 
 import math
 import mimetypes
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import streamlit as st
 
 from sigcca.analysis.result import Result
+from sigcca.errors import InputError
 from sigcca.plots import moments
 from sigcca.plots.gallery import marked_simulated
-from sigcca.results.moments import longest_window, timeline_table, usual_window
+from sigcca.results.moments import Labels, longest_window, timeline_table, usual_window
 from sigcca.results.runs import Runs
-from sigcca.studies.comparing import column_of
+from sigcca.studies.comparing import labels_of
+from sigcca.studies.design_files import RUN
 from sigcca.ui import caches, source, waiting, widgets
 from sigcca.ui.compare import designs
 from sigcca.ui.compare.designs import Question
@@ -31,14 +34,12 @@ _MOST_BYTES_PLAYED = 1_000_000_000
 
 
 def draw(result: Result, question: Question) -> None:
-    found, by, labels = result.methods[question.method], question.by, None
-    if by and by != "run":
-        column = column_of(result, designs.table_for(result, by), by)[1]
-        labels = column.labels if column.levels else None
+    found = result.methods[question.method]
     usual, longest = usual_window(result), longest_window(result)
     windows = {w for w in _WINDOWS if _FEWEST_SAMPLES / result.about.sfreq <= w <= longest}
     row = st.container(horizontal=True)
     with row:
+        labels = _labels(result, question)
         window = widgets.pick(
             "Window", "moments_window", sorted({*windows, usual}), "{:g} s".format, usual, width=120
         )
@@ -81,6 +82,17 @@ def draw(result: Result, question: Question) -> None:
         with player:
             _play(*media, middle - window / 2, window, bool(points))
     widgets.offer_csv("timeline", table, result.about.simulated)
+
+
+def _labels(result: Result, question: Question) -> Labels | None:
+    each: dict[str, Labels | None] = {}
+    for name, (_, table) in designs.columns(result.about.subjects, Runs(result).names).items():
+        with suppress(InputError):
+            each[name] = None if name == RUN else labels_of(result, table, name)
+    each.setdefault(RUN, None)
+    usual = question.by if question.by in each else None
+    names, key = list(each), f"moments_by_{usual}"
+    return each[widgets.pick("A curve for each", key, names, usual=usual, width=180)]
 
 
 def _in_words(shown: "pd.DataFrame") -> str:

@@ -29,9 +29,9 @@ def draw() -> None:
     )
     with st.sidebar:
         if (current := who.opened or who.shown) and not current.partial:
-            about = plain(data_text(current))
             keep = (who, "reference", current)
-            st.button("Use the last result as the group", on_click=setattr, args=keep, help=about)
+            st.button("Use the last result as the group", on_click=setattr, args=keep)
+            st.caption(plain(data_text(current)))
         for name, file in uploads.take(
             "Or the group's saved analysis", "reference", type=saved.SUFFIX
         ):
@@ -47,7 +47,7 @@ def _scores(group: Result) -> None:
         keys, usual = list(group.methods), lead(group).key
         key = widgets.pick("Method", "reference_method", keys, lambda k: METHODS[k].label, usual)
     simulated = data.simulated or group.about.simulated
-    st.caption(f"{widgets.simulated_badge(simulated)} The group is {plain(data_text(group))}")
+    st.caption(f"{widgets.simulated_badge(simulated)} The group. {plain(data_text(group))}")
     if who.shown is group and source.prepared(who.settings).digest == group.about.digest:
         st.page_link(
             shell.page_path("data"), label="Now load the new people", icon=":material/database:"
