@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from sigcca.ui import shell, source, widgets
+from sigcca.ui import controls, shell, source, widgets
 from sigcca.ui.compare import newcomers, sidebar, views
 from sigcca.ui.explore import fitting
 from sigcca.ui.visitor import visitor
@@ -22,7 +22,9 @@ if name == newcomers.TAB:
 with notices, widgets.reporting():
     data = None if who.opened else source.prepared(who.settings)
     pressed = sidebar.draw_top(data)
-    under_way = data is not None and fitting.bring_up_to_date(data, pressed)
+    if data is not None:
+        controls.offer_fewer_lags(data)
+        under_way = fitting.bring_up_to_date(data, pressed)
 
 with tab, widgets.reporting():
     views.draw(name, data)

@@ -154,13 +154,13 @@ def _places(
 ) -> list[list[int]]:
     """For each row, the positions of the names that it is about. An empty run means all."""
     everyone = list(range(len(names)))
-    if cells is None:
+    if cells is None or (kind == RUN and not any(cells)):
         return [everyone] * count
     given = [cell for cell in dict.fromkeys(cells) if cell]
     found: dict[str | None, list[int]] = {None: everyone if kind == RUN else []}
     for key in (str, _loosely, _number):
         taken = {own[0] for cell, own in found.items() if cell}
-        free = [k for k in everyone if k not in taken]
+        free = [k for k in everyone if k not in taken or key is not _number]
         found |= _alike([cell for cell in given if cell not in found], names, free, key)
     if not any(cell in found for cell in given):
         raise InputError(

@@ -7,7 +7,7 @@ from sigcca.lessons.chance import ABSENT
 from sigcca.lessons.lesson import REAL, SIMULATED
 from sigcca.lessons.rho import WRONG
 
-NOISE, OVERFITTING, RHO, LAGS, PATTERNS, CHANCE = LESSONS
+NOISE, OVERFITTING, RHO, LAGS, PATTERNS, CHANCE, GROUPS = LESSONS
 on_both = pytest.mark.parametrize("source", [SIMULATED, REAL])
 
 
@@ -88,8 +88,8 @@ def test_small_groups_need_a_higher_isc(source):
     assert "is not significant" in absent.notice
 
 
-@pytest.mark.parametrize("source", [SIMULATED, REAL])
+@on_both
 def test_the_t_test_finds_meaningless_groups_and_the_permutation_test_does_not(source):
-    t_test, permutation = LESSONS[6].outcome(source).numbers["rates"]
+    t_test, permutation = GROUPS.outcome(source).numbers["rates"]
     assert t_test > 15
     assert permutation <= 5

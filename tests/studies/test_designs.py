@@ -94,3 +94,10 @@ def test_names_give_conditions_and_groups():
     assert table["condition"].tolist()[:3] == ["attend", "attend", "ignore"]
     assert table["group"].tolist()[::3] == ["C", "C", "P", "P"]
     assert list(design_from_names(["Ann", "Ben"], ["film1", "film2"])) == ["subject", "run"]
+
+
+def test_a_name_may_be_spelled_in_two_ways_and_the_runs_left_empty():
+    found = column({"subject": ["P01", "p1"], "run": ["one", "TWO"], "x": ["a", "b"]}, "x")
+    assert found.labels.codes[0].tolist() == [0, 1]
+    found = column({"subject": ["P01", "P02"], "run": [None, None], "x": ["a", "b"]}, "x")
+    assert found.labels.codes[:2].tolist() == [[0, 0], [1, 1]]
