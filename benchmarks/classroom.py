@@ -50,7 +50,7 @@ class Record:
 
 
 async def student(url: str, seed: int, record: Record) -> None:
-    chance, settings = random.Random(seed), sigcca.datasets.defaults("cvep")
+    chance, settings = random.Random(seed), sigcca.datasets.defaults("cvep").replace(fold="all")
 
     async def note(kind: str, seconds: float) -> None:
         record.waits[kind].append(seconds)

@@ -9,9 +9,11 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.asyncio.client import ClientConnection, connect
 
 
-def connection(url: str) -> connect:
+def connection(url: str, **options: Any) -> connect:
     address = url.replace("http", "ws", 1) + "/_stcore/stream"
-    return connect(address, max_size=None, proxy=None, ping_interval=None, open_timeout=60)
+    return connect(
+        address, max_size=None, proxy=None, ping_interval=None, open_timeout=60, **options
+    )
 
 
 class Visitor:

@@ -25,7 +25,9 @@ if result := who.opened or who.shown:
     analysed = fitting.data_of(result, data)
     data = data if analysed else None
     if not who.opened and result.settings != who.settings:
-        st.caption("This is the last good result, from the settings as they were.")
+        other = result.settings.dataset != who.settings.dataset
+        which = "of other data" if other else "from the settings as they were"
+        st.caption(f"This is the last good result, {which}.")
     headline.draw(result)
     shell.show_link(view=views.draw(result, analysed))
 

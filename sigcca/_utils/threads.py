@@ -5,6 +5,7 @@ each bring a pool whose idle threads spin against the other's. With one BLAS thr
 pieces of work, results also do not depend on the number of cores.
 """
 
+import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -31,8 +32,14 @@ def _blas() -> tuple[Any, int]:
     from threadpoolctl import ThreadpoolController
 
     controller = ThreadpoolController().select(user_api="blas")
-    allowed = min((library["num_threads"] for library in controller.info()), default=1)
+    allowed = min((library["num_threads"] for library in controller.info()), default=0) or _cores()
     return controller, min(allowed, _MOST_WORKERS)
+
+
+def _cores() -> int:
+    """For a BLAS that threadpoolctl does not know, such as a Mac's."""
+    asked = os.environ.get("VECLIB_MAXIMUM_THREADS") or os.environ.get("OMP_NUM_THREADS", "")
+    return (int(asked) if asked.isdecimal() else os.cpu_count()) or 1
 
 
 def n_workers() -> int:

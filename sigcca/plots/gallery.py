@@ -92,7 +92,8 @@ GALLERY = {
     "group_pattern": Exhibit(
         "The group's mean pattern",
         "The mean of the subjects' unit-norm patterns, without channels that stand far out in one "
-        "subject. Each map has its own scale, with contours at quarters of its peak. " + ABOUT_LAGS,
+        "subject. Each map has its own scale, with contours at quarters of its peak. Over all "
+        "folds, maps are the mean of the folds' matched fits. " + ABOUT_LAGS,
         maps.group_patterns,
         "channel pattern",
         "component lag",

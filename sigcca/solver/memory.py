@@ -7,7 +7,6 @@ from sigcca._utils.threads import n_workers
 from sigcca.errors import InputError
 
 GIGABYTE = 1e9
-_WHERE_UNKNOWN = 8 * GIGABYTE
 
 
 def memory_limit() -> float:
@@ -17,9 +16,9 @@ def memory_limit() -> float:
             return float(given) * GIGABYTE
         except ValueError:
             raise InputError(f"SIGCCA_MEMORY_GB must be a number, not {given!r}.") from None
-    if hasattr(os, "sysconf"):
-        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 2
-    return _WHERE_UNKNOWN
+    import psutil
+
+    return float(psutil.virtual_memory().total / 2)
 
 
 def require_memory(

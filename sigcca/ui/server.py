@@ -17,13 +17,11 @@ from sigcca.lessons import LESSONS
 from sigcca.lessons.lesson import REAL, SIMULATED
 from sigcca.ui import source
 from sigcca.ui.explore import fitting
-from sigcca.ui.hosting import is_loopback
+from sigcca.ui.hosting import cap_memory, is_loopback
 from sigcca.ui.visitor import Visitor
 
 _SECONDS_FOR_THE_FIRST_PAGE = 5
 _EVERY_ADDRESS = ("0.0.0.0", "::")
-# What each visitor of a shared server may take, unless the host says otherwise.
-_SHARED_MEMORY_GB = "2"
 
 
 def serve(
@@ -47,7 +45,7 @@ def serve(
     if folder:
         os.environ["SIGCCA_FOLDER"] = str(folder.resolve())
     if shared:
-        os.environ.setdefault("SIGCCA_MEMORY_GB", _SHARED_MEMORY_GB)
+        cap_memory()
     # Streamlit would ask an outside host for this machine's address, to judge a foreign origin.
     net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
     threading.Thread(target=_warm_up, daemon=True).start()

@@ -5,8 +5,9 @@ from contextvars import ContextVar
 import streamlit as st
 
 from sigcca._utils.locations import APP_FOLDER, ASSETS
+from sigcca.errors import InputError
 from sigcca.export import link
-from sigcca.ui import caches, widgets
+from sigcca.ui import caches, hosting, widgets
 from sigcca.ui.visitor import visitor
 
 _PAGES = {
@@ -41,6 +42,11 @@ def run() -> None:
     st.set_page_config(page_icon=str(ASSETS / "icon.svg"), layout="wide")
     st.logo(str(ASSETS / "logo.svg"), size="large")
     st.html(_STYLE)
+    try:
+        hosting.admit()
+    except InputError as refusal:
+        widgets.problem(refusal)
+        st.stop()
     pages = [
         st.Page(page_path(name), title=name.title(), icon=icon, help=about)
         for name, (icon, about) in _PAGES.items()

@@ -77,7 +77,13 @@ class Visitor:
             data = loaded_by(call.without_folders(str(hidden)), data)
         self.switch_to(None)
         caches.forget(self.token)
-        self.own_data, self.settings = data, settings
+        self.own_data, self.settings, self.shown = data, settings, None
+
+    def start_again(self) -> None:
+        """Let go of the user's recordings, with their settings, designs and result."""
+        caches.forget(self.token)
+        self.own_data, self.settings, self.shown = None, self.usual(None), None
+        self.studies = {key: own for key, own in self.studies.items() if isinstance(key, str)}
 
     def start(self, slot: str, key: Hashable, work: Callable[[], Any], lane: Lane) -> Job:
         """The job for `key`, in place of whatever this visitor was waiting for in `slot`."""

@@ -1,11 +1,16 @@
+import asyncio
+import socket
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
+from urllib.parse import urlsplit
 
 import numpy as np
 import pytest
 from playwright.sync_api import expect
 
 from benchmarks import dashboard
+from benchmarks.visitor import Visitor, connection
 from sigcca._utils.locations import APP_FOLDER
 from sigcca.experiments.folder import Folder
 from sigcca.experiments.summary import Summary
@@ -17,18 +22,44 @@ SMALL = "dataset=simulated&subjects=1,2,3,4&simulated_channels=16&simulated_minu
 STREAMLIT = (sys.executable, "-m", "streamlit", "run", str(APP_FOLDER / "app.py"))
 
 
+def fresh_server(folder):
+    command = (*STREAMLIT, "--server.headless=true", "--server.address=127.0.0.1", "--server.port")
+    return dashboard.serving(folder, command=command)
+
+
 @pytest.mark.parametrize(
     ("page", "key"),
     [("data", "overview"), ("explore", "verdict"), ("experiments", "plan"), ("learn", "notice")],
 )
 def test_a_link_to_any_page_works_on_a_fresh_server(new_tab, tmp_path, page, key):
-    command = (*STREAMLIT, "--server.headless=true", "--server.address=127.0.0.1", "--server.port")
-    with dashboard.serving(tmp_path, command=command) as fresh:
+    with fresh_server(tmp_path) as fresh:
         tab = new_tab(f"{fresh.url}/{page}?{SMALL}")
         assert tab.text(key)
         assert "Simulated data" in tab.text()
         assert not tab.errors()
-        assert tab.page.get_by_test_id("stTopNavLink").count() == 4
+        assert tab.page.get_by_test_id("stTopNavLink").count() == 5
+
+
+def test_streamlits_own_command_has_the_same_guards(tmp_path):
+    async def visit(url, host="127.0.0.1", **headers):
+        address = urlsplit(url)
+        with socket.create_connection((address.hostname, address.port)) as loopback:
+            named = f"http://{host}:{address.port}"
+            async with connection(named, sock=loopback, additional_headers=headers) as link:
+                who = Visitor(link, SMALL)
+                await who.visit("experiments")
+        return who.errors, any("scheduler" in field.id for field in who.shown("text_input"))
+
+    def seen(*arguments, **headers):
+        # Playwright keeps this thread's event loop.
+        with ThreadPoolExecutor(1) as other:
+            return other.submit(asyncio.run, visit(*arguments, **headers)).result()
+
+    with fresh_server(tmp_path) as fresh:
+        assert seen(fresh.url) == ([], True)
+        assert seen(fresh.url, **{"X-Forwarded-For": "192.0.2.1"}) == ([], False)
+        (refusal,), cluster = seen(fresh.url, "isc.example.org")
+        assert ("another name" in refusal.replace("\u2060", ""), cluster) == (True, False)
 
 
 def test_lessons_show_their_notice_and_follow_their_controls(server, new_tab):
@@ -72,6 +103,7 @@ def test_the_page_opens_results_made_by_the_command(server, new_tab, tmp_path):
     tab.page.get_by_text("Open earlier results").click()
     tab.page.get_by_label("Or the folder that").fill(str(tmp_path))
     tab.page.get_by_test_id("stFormSubmitButton").click()
+    tab.keyed("chart_group_experiment").wait_for()
     tab.settle()
     (drawn,) = (t for t in tab.traces("group_experiment") if t.get("name") == "SI-GCCA (paper)")
     np.testing.assert_allclose(drawn["y"], Summary.of(Folder.open(tmp_path)).curves["mean"])

@@ -42,6 +42,32 @@ def test_only_loopback_is_private(address, private):
     assert hosting.is_loopback(address) == private
 
 
+@pytest.mark.parametrize(
+    ("headers", "direct"),
+    [
+        ({"Host": "localhost:8501", "Origin": "http://localhost:8501"}, True),
+        ({"host": "[::1]:8501"}, True),
+        ({"Host": "isc.example.org"}, False),
+        ({"Host": "localhost.example.org"}, False),
+        ({"Host": "[::1"}, False),
+        ({"Host": "127.0.0.1:8501", "Origin": "https://isc.example.org"}, False),
+        ({"Host": "127.0.0.1:8501", "X-Forwarded-For": "127.0.0.1"}, False),
+        ({"Host": "127.0.0.1:8501", "Forwarded": "for=192.0.2.1"}, False),
+        ({}, False),
+    ],
+)
+def test_only_a_direct_request_is_known_to_be_from_this_machine(headers, direct):
+    assert hosting.is_direct(headers) == direct
+
+
+def test_starting_again_keeps_nothing_of_the_old_study():
+    who = Visitor(Settings(trial_duration=7))
+    who.own_data, who.shown, who.studies = "data", "result", {("run",): "own", "study": "other"}
+    who.start_again()
+    assert (who.own_data, who.shown, who.studies) == (None, None, {"study": "other"})
+    assert who.settings == Settings(fold="all")
+
+
 def test_the_server_sends_no_statistics():
     flags = server.options("127.0.0.1", None, shared=False, open_browser=True)
     assert {"--server.address=127.0.0.1", "--browser.gatherUsageStats=false"} <= set(flags)

@@ -12,6 +12,7 @@ from sigcca.errors import InputError
 from sigcca.io import Inventory, LineUp, Loaded, Workspace, limits, scan
 from sigcca.io.lineup.edits import Edits
 from sigcca.ui import hosting, jobs, uploads, waiting, widgets
+from sigcca.ui.data import presets
 from sigcca.ui.text import plain
 from sigcca.ui.visitor import visitor
 
@@ -132,6 +133,8 @@ def _listing(files: OwnFiles) -> None:
         for workspace in (files.recordings, files.stimuli, files.montages):
             workspace.close()
         st.session_state["own files"] = OwnFiles(changes=files.changes + 1)
+        st.session_state.pop(presets.SUITED, None)
+        visitor().start_again()
 
     names = [*files.recordings.names, *files.stimuli.names]
     with st.container(horizontal=True, vertical_alignment="center"):

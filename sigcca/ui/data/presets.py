@@ -9,7 +9,7 @@ from sigcca.settings import Settings
 from sigcca.ui.visitor import visitor
 from sigcca.ui.widgets import kept
 
-_PICKED, _SUITED = "study_preset", "suited"
+_PICKED, SUITED = "study_preset", "suited"
 
 
 def draw() -> None:
@@ -30,8 +30,8 @@ def draw() -> None:
 def settings_for(data: Dataset) -> Settings:
     """The preset's for newly loaded data, but for whatever the visitor has chosen instead."""
     who = visitor()
-    before = st.session_state.get(_SUITED, Settings())
-    st.session_state[_SUITED] = suited = _suited(data)
+    before = st.session_state.get(SUITED, Settings())
+    st.session_state[SUITED] = suited = _suited(data)
     untouched = {
         name: getattr(suited, name)
         for name in (*PRESET_FIELDS, "trial_duration")
@@ -48,5 +48,5 @@ def _suited(data: Dataset | None) -> Settings:
 
 def _apply() -> None:
     who = visitor()
-    st.session_state[_SUITED] = suited = _suited(who.own_data)
+    st.session_state[SUITED] = suited = _suited(who.own_data)
     who.change(**{name: getattr(suited, name) for name in PRESET_FIELDS})
