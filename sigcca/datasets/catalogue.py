@@ -32,7 +32,7 @@ def load(
 
     Parameters
     ----------
-    name : {"cvep", "dtu", "broderick", "simulated", "study"}
+    name : {"cvep", "dtu", "broderick", "simulated", "simulated-study"}
         The dataset.
     subjects : iterable of int, optional
         The dataset's own numbers, from 1. By default those of `defaults(name)`.
@@ -78,7 +78,7 @@ def defaults(name: str) -> Settings:
 
     Parameters
     ----------
-    name : {"cvep", "dtu", "broderick", "simulated", "study"}
+    name : {"cvep", "dtu", "broderick", "simulated", "simulated-study"}
         The dataset.
 
     Returns
@@ -100,7 +100,7 @@ def design(name: str, subjects: Iterable[int] | None = None) -> "pd.DataFrame":
 
     Parameters
     ----------
-    name : {"study"}
+    name : {"simulated-study"}
         A dataset that has a design.
     subjects : iterable of int, optional
         As for `load`.
@@ -113,12 +113,12 @@ def design(name: str, subjects: Iterable[int] | None = None) -> "pd.DataFrame":
     Examples
     --------
     >>> import sigcca
-    >>> list(sigcca.datasets.design("study"))
+    >>> list(sigcca.datasets.design("simulated-study"))
     ['subject', 'run', 'condition', 'group', 'recall']
     """
     entry = _entry(name)
     if entry.design is None:
-        raise InputError(f"{name} has no conditions, groups or scores. Try the dataset study.")
+        raise InputError(f"{name} has no conditions, groups or scores. Try simulated-study.")
     return entry.design(entry.chosen_subjects(subjects))
 
 

@@ -78,7 +78,7 @@ def _design(subjects: Numbers) -> "pd.DataFrame":
 
 
 ENTRY = Entry(
-    name="study",
+    name="simulated-study",
     title="Simulated study",
     summary="Simulated controls and patients follow one film twice, attending and distracted, and "
     "are then asked what they recall. For the Compare page.",
@@ -88,7 +88,7 @@ ENTRY = Entry(
     size="20 subjects × 16 channels × 2 runs of 5 min at 16 Hz; nothing to download",
     subjects=_SUBJECTS,
     defaults=Settings(
-        dataset="study",
+        dataset="simulated-study",
         subjects=_SUBJECTS,
         trial_duration=15,
         lags=(-0.125, 0.125),

@@ -59,9 +59,10 @@ def compare(
     Examples
     --------
     >>> import sigcca
-    >>> data, settings = sigcca.datasets.load("study"), sigcca.datasets.defaults("study")
+    >>> name = "simulated-study"
+    >>> data, settings = sigcca.datasets.load(name), sigcca.datasets.defaults(name)
     >>> result = sigcca.analyse(data, settings.replace(methods=["corrca"]))
-    >>> test = sigcca.compare(result, sigcca.datasets.design("study"), by="condition")
+    >>> test = sigcca.compare(result, sigcca.datasets.design(name), by="condition")
     >>> test.kind, list(test.means), test.p_value < 0.05
     ('conditions', ['attend', 'distract'], True)
     """

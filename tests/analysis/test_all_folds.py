@@ -208,7 +208,8 @@ def test_the_dashboard_fills_in_to_the_same_result(data, result):
     assert [len(each.folds) for each in partial] == [1, 2, 3, 4]
     assert all(each.partial and "so far" in verdict(each) for each in partial)
     assert whole.summary() == replace(result, decoding=None).summary()
-    assert [each.partial for each in live.filling_in(ALL.replace(rho=3))] == [False]
+    (moved,) = live.filling_in(ALL.replace(rho=3))
+    assert moved.summary() == sigcca.analyse(data, ALL.replace(rho=3)).summary()
 
 
 def test_the_report_names_what_applied_and_nothing_else(data):

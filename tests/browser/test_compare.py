@@ -73,7 +73,7 @@ def test_a_study_goes_from_files_to_its_difference_score_and_moment(server, new_
 
 
 def test_the_simulated_study_needs_no_upload_and_scores_new_people(server, new_tab):
-    link = f"{server.url}/compare?dataset=study&methods=corrca&subjects=1,2,3,4,5,6,7,8"
+    link = f"{server.url}/compare?dataset=simulated-study&methods=corrca&subjects=1,2,3,4,5,6,7,8"
     tab = new_tab(link)
     assert "Simulated" in tab.text()
     assert "higher for attend" in tab.text("answer")

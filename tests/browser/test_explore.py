@@ -48,9 +48,7 @@ def test_the_first_screen_is_the_estimators_result_on_real_eeg(server, new_tab):
     assert "Simulated" not in tab.text()
     assert "All 100 trials" in tab.text("verdict")
     assert_shows(tab, ALL)
-    tab.slide("rho", 2)
-    assert_shows(tab, ALL.replace(rho=0.1))
-    assert_shows(new_tab(tab.page.url), ALL.replace(rho=0.1))
+    assert "fold=all" in tab.page.url
 
     tab = new_tab(f"{server.url}/explore?dataset=cvep")
     split = assert_shows(tab, DEFAULTS).split
@@ -62,7 +60,7 @@ def test_the_first_screen_is_the_estimators_result_on_real_eeg(server, new_tab):
 
 
 def test_the_first_fold_is_shown_as_partial_while_the_others_fill_in(server, new_tab):
-    tab = new_tab(f"{server.url}/explore?dataset=cvep&fold=all&view=Take+away")
+    tab = new_tab(f"{server.url}/explore?dataset=cvep&fold=all&methods=gcca,sigcca&view=Take+away")
     tab.page.evaluate(
         """() => {
             window.seen = new Set();

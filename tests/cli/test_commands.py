@@ -127,12 +127,12 @@ def test_dense_lags_are_named_once_with_the_option_that_mends_them(command, monk
 
 
 def test_fit_compares_and_apply_scores_new_people(command, tmp_path):
-    study = ["study", "--methods", "corrca", "--permutations", "499", "--subjects", "1-8"]
-    design = sigcca.datasets.design("study", range(1, 9))
+    study = ["simulated-study", "--methods", "corrca", "--permutations", "499", "--subjects", "1-8"]
+    design = sigcca.datasets.design("simulated-study", range(1, 9))
     design.to_excel(tmp_path / "design.xlsx", index=False)
     asked = ["--design", "design.xlsx", "--by", "condition", "--by", "recall"]
     printed = json.loads(command("fit", *study, *asked, "--json"))
-    data = sigcca.datasets.load("study", range(1, 9))
+    data = sigcca.datasets.load("simulated-study", range(1, 9))
     result = sigcca.analyse(data, sigcca.Settings.from_dict(printed["settings"]))
     assert result.folds
     expected = [sigcca.compare(result, design, by).summary() for by in ("condition", "recall")]
@@ -141,8 +141,8 @@ def test_fit_compares_and_apply_scores_new_people(command, tmp_path):
     assert "condition, group, recall" in command("fit", *study, "--design", "design.xlsx")
 
     sigcca.export.save_analysis(result, "group.sigcca")
-    new = ["apply", "group.sigcca", "study", "--subjects", "9,10"]
-    scores = sigcca.score_subjects(result, sigcca.datasets.load("study", [9, 10]))
+    new = ["apply", "group.sigcca", "simulated-study", "--subjects", "9,10"]
+    scores = sigcca.score_subjects(result, sigcca.datasets.load("simulated-study", [9, 10]))
     rows = json.loads(command(*new, "--json"))["subjects"]
     assert [row["isc"] for row in rows] == pytest.approx(scores["isc"].tolist())
     assert "S10" in command(*new, "--new-subjects", "--out", "scores.csv")

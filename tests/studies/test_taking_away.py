@@ -17,8 +17,13 @@ NASTY = '=<b>$x$</b>\'"""'
 
 @pytest.fixture(scope="module")
 def result():
-    settings = sigcca.datasets.defaults("study").replace(methods=["corrca"], n_permutations=999)
-    data, design = sigcca.datasets.load("study"), sigcca.datasets.design("study")
+    settings = sigcca.datasets.defaults("simulated-study").replace(
+        methods=["corrca"], n_permutations=999
+    )
+    data, design = (
+        sigcca.datasets.load("simulated-study"),
+        sigcca.datasets.design("simulated-study"),
+    )
     design = design.replace({"patient": NASTY})
     result = sigcca.analyse(data, settings)
     return result.including(*(sigcca.compare(result, design, by) for by in design.columns[2:]))

@@ -61,7 +61,10 @@ def _comparison(result: Result, question: Question) -> None:
     if question.by in (None, "run") and who.settings.dataset and not who.opened:
         about = "Two conditions, two groups and a score."
         st.button(
-            "Try it on a simulated study", on_click=who.switch_to, args=("study",), help=about
+            "Try it on a simulated study",
+            on_click=who.switch_to,
+            args=("simulated-study",),
+            help=about,
         )
     if question.by is None:
         return
