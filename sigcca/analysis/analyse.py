@@ -18,6 +18,7 @@ from sigcca.analysis.rho_path import RhoPath, rho_paths
 from sigcca.data.dataset import Dataset, require_dataset
 from sigcca.datasets.catalogue import naming
 from sigcca.estimators.fold import idle_signals
+from sigcca.estimators.newcomer import Template
 from sigcca.estimators.search import Search
 from sigcca.methods import METHODS
 from sigcca.preprocessing.selection import select_and_preprocess
@@ -90,7 +91,7 @@ def analyse_fold(trials: Dataset, settings: Settings, with_decoding: bool = Fals
     train, validation, test = split.of(trials)
     searches = fit_methods(train, validation, settings)
     tested = {key: evaluate(key, path, settings) for key, path in rho_paths(searches, test).items()}
-    result = result_of(trials, split, settings, searches, tested)
+    result = with_templates(result_of(trials, split, settings, searches, tested), train)
     if with_decoding and trials.stimulus is not None:
         result = replace(result, decoding=decode(trials, result))
     return result
@@ -132,6 +133,15 @@ def result_of(
         skipped=runnable(settings, trials)[1],
         stimulus=None if stimulus is None else np.array(stimulus, np.float32),
     )
+
+
+def with_templates(result: Result, train: Dataset) -> Result:
+    """With what `score_subjects` needs of one fold, which takes a pass over its training trials."""
+    methods = {
+        key: replace(found, templates=(Template.of(found.model, found.model.shared_signal(train)),))
+        for key, found in result.methods.items()
+    }
+    return replace(result, methods=methods)
 
 
 def decode(trials: Dataset, result: Result) -> dict[str, Decoding]:

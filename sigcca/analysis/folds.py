@@ -83,6 +83,11 @@ class _Join:
             trial_isc=self.trials([found.trial_isc for found in each]),
             significance=over_folds([f.significance for f in each], weights, self._widening),
             curve=curve,
+            templates=tuple(
+                own._replace(maps=own.maps * sign[:, 0], shared=own.shared * sign)
+                for found, sign in zip(each, signs, strict=True)
+                for own in found.templates
+            ),
             folds=tuple(
                 FoldResult(
                     rho=found.model.rho,

@@ -1,7 +1,6 @@
 """score_subjects: people who were not in the fit, set against those who were."""
 
 import warnings
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -12,10 +11,10 @@ from sigcca._utils.threads import one_blas_thread
 from sigcca.analysis.applying import cautions_of, prepared_like
 from sigcca.analysis.result import Result
 from sigcca.data.dataset import Dataset, require_dataset, require_equal_lengths
-from sigcca.data.segments import look_alike, renumber
+from sigcca.data.segments import look_alike
 from sigcca.errors import DataWarning, InputError
-from sigcca.estimators import newcomer
 from sigcca.estimators.matching import Layout, require_scorable
+from sigcca.estimators.newcomer import Template, fitted_filters, outputs_of
 from sigcca.quality.findings import listed
 from sigcca.results.people import table_by_run
 from sigcca.results.record import MethodResult
@@ -31,7 +30,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _POOLING = 0.5
-_PARTS_OF_ONE_FOLD = 5
 
 
 @one_blas_thread()
@@ -80,6 +78,11 @@ def score_subjects(result: Result, data: Dataset, method: str | None = None) -> 
     for k, own in enumerate(outputs):
         checkpoint(f"Scoring {trials.subjects[k]}", k / len(outputs))
         _fill(own, result, found, trials.select([k]), places)
+    if not found.templates:
+        said.append(
+            "This analysis holds no shared signal of its training trials, so new people get the "
+            "group's filter alone, which may lower their ISC. Fit and save it again."
+        )
     named = trials._subjects_named and found.model.layout.subjects_named
     others = ~(np.equal.outer(trials.subjects, result.about.subjects) & named)
     if again := [name for name, row in zip(trials.subjects, others, strict=True) if not row.all()]:
@@ -110,7 +113,7 @@ def _layout_for(group: Layout, data: Dataset) -> Layout:
 
 
 def _matched_trials(result: Result, trials: Dataset) -> tuple[dict[int, int], list[str]]:
-    """For the position of each test trial that the newcomers have, the position of theirs."""
+    """For each trial of the analysis that the newcomers have, the position of theirs."""
     theirs, ours = (
         list(dict.fromkeys(r for r, _ in o)) for o in (trials._places, result.about.origins)
     )
@@ -122,16 +125,16 @@ def _matched_trials(result: Result, trials: Dataset) -> tuple[dict[int, int], li
     elif unknown := [run for run in theirs if run not in names]:
         said.append(f"Left out, since the analysis has no such run: {listed(unknown)}.")
     known = {(names.get(run), start): t for t, (run, start) in enumerate(trials._places)}
-    origins = (result.about.origins[trial] for trial in result.split.test)
-    places = {place: known[origin] for place, origin in enumerate(origins) if origin in known}
-    if not places or trials.trial_lengths[0] != round(result.about.trial_duration * trials.sfreq):
+    places = {t: known[origin] for t, origin in enumerate(result.about.origins) if origin in known}
+    tested = {k: places[t] for k, t in enumerate(result.split.test) if t in places}
+    if not tested or trials.trial_lengths[0] != round(result.about.trial_duration * trials.sfreq):
         raise InputError(
             f"The new runs ({listed(theirs)}) hold none of the analysis's test trials, which are "
             f"from {listed(ours)}. Give the same stimulus, under the same run names."
         )
     if result.stimulus is not None and trials.stimulus is not None:
-        for run in dict.fromkeys(trials._places[t][0] for t in places.values()):
-            own = {place: t for place, t in places.items() if trials._places[t][0] == run}
+        for run in dict.fromkeys(trials._places[t][0] for t in tested.values()):
+            own = {place: t for place, t in tested.items() if trials._places[t][0] == run}
             new = np.hstack([trials.stimulus[t] for t in own.values()])
             if not look_alike(new, np.hstack(list(result.stimulus[list(own)]))):
                 raise InputError(
@@ -144,38 +147,34 @@ def _matched_trials(result: Result, trials: Dataset) -> tuple[dict[int, int], li
 def _fill(
     outputs: np.ndarray, result: Result, found: MethodResult, one: Dataset, places: dict[int, int]
 ) -> None:
-    model, (view,), method = found.model, one.eeg, found.method
-    places = {place: t for place, t in places.items() if np.isfinite(view[t]).any()}
-    maps = newcomer.group_maps(model, one.ch_names[0], one._channels_named)
-    # As in the fit, unless a single fold leaves too few trials for a filter of one's own.
-    pooling = _POOLING if method.pools or not result.folds else 0.0
-    for train, test in _parts(result, list(places)):
-        if maps is not None and method.shared_filter:
+    """One newcomer's outputs on the test trials, fold by fold."""
+    model, (view,) = found.model, one.eeg
+    had = {trial: view[t] for trial, t in places.items() if np.isfinite(view[t]).any()}
+    splits = result.folds or [result.split]
+    templates = found.templates or [Template.of(model, found.shared[:0])] * len(splits)
+    for split, template in zip(splits, templates, strict=True):
+        if not (test := [trial for trial in split.test if trial in had]):
+            continue
+        maps = template.on(one.ch_names[0], one._channels_named and model.layout.channels_named)
+        train = [
+            (had[t], s) for t, s in zip(split.train, template.shared, strict=False) if t in had
+        ]
+        if maps is not None and found.method.shared_filter:
             filters = maps[1]
-        elif train or maps is not None:
-            shared = unit_signals(found.shared[train or test]) * bool(train)
-            own = [view[places[place]] for place in train or test]
-            filters = newcomer.fitted_filters(
-                own, shared, model.lags, maps, pooling if train else 1
-            )
+        elif train:
+            own, shared = zip(*train, strict=True)
+            pooling = _POOLING * found.method.pools
+            filters = fitted_filters(own, np.array(shared), model.lags, maps, pooling)
+        elif maps is not None:
+            own, silent = tuple(had.values()), np.zeros((len(had), *found.shared.shape[1:]))
+            filters = fitted_filters(own, silent, model.lags, maps, 1)
         else:
             raise InputError(
-                f"{one.subjects[0]} has other channels than the group, and too few trials for a "
-                "filter of their own. Give the same channels, or an analysis over all folds."
+                f"{one.subjects[0]} has other channels than the group, and none of a fold's "
+                "training trials for a filter of their own. Give the same channels, or all runs."
             )
-        outputs[test] = newcomer.outputs_of([view[places[p]] for p in test], filters, model.lags)
-
-
-def _parts(result: Result, had: list[int]) -> Iterator[tuple[list[int], list[int]]]:
-    """Positions among the test trials, that train and that are scored."""
-    trials = np.array(result.split.test)[had]
-    parts = [(np.isin(trials, fold.train), np.isin(trials, fold.test)) for fold in result.folds]
-    if len(parts) < 2:
-        own = np.array(renumber(result.about.stimulus_ids[t] for t in trials)) % _PARTS_OF_ONE_FOLD
-        parts = [(own != part, own == part) for part in range(_PARTS_OF_ONE_FOLD)]
-    for train, test in parts:
-        if test.any():
-            yield np.compress(train, had).tolist(), np.compress(test, had).tolist()
+        at = np.searchsorted(result.split.test, test)
+        outputs[at] = outputs_of([had[trial] for trial in test], filters, model.lags)
 
 
 def _with_the_group(

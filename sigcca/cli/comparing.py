@@ -13,6 +13,7 @@ from sigcca.datasets.catalogue import CATALOGUE, design
 from sigcca.errors import InputError
 from sigcca.export.study import effects_table
 from sigcca.settings import ALL_FOLDS, Settings
+from sigcca.stats.comparisons import STIMULI
 from sigcca.studies.comparing import compare_quietly
 from sigcca.studies.comparison import Comparison
 from sigcca.studies.design import as_table, comparable, matched, narrowed
@@ -67,6 +68,8 @@ class CompareOptions:
 
 def say_comparison(found: Comparison) -> None:
     say(f"\nBy {found.by}. {found.sentence}\n{found.test}. {found.measure}.\n")
+    if found.kind == STIMULI:
+        say("If runs did show the same stimulus, name them: --same-stimulus RUN,RUN.")
     say_cautions(found.cautions)
     if len(found.contrasts) > 1:
         show_table(effects_table(found).round(4))

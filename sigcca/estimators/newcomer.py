@@ -1,6 +1,7 @@
 """A filter for someone who was not in the fit, from the group's model and shared signal."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,24 +12,42 @@ from sigcca.solver.shrinkage import Moments, ledoit_wolf
 from sigcca.solver.whitening import symmetric_whitener
 
 
-def group_maps(model: Model, ch_names: Sequence[str], named: bool) -> np.ndarray | None:
-    """The mean pattern and filter on these channels, as rows: (2, components, lags × channels).
+class Template(NamedTuple):
+    """What one fold's fit hands on to newcomers. Folds differ in their components' common delay.
 
-    None if the group has under half of the channels.
+    maps    the mean of the subjects' unit-norm patterns, and of their filters:
+            (2, channels, lags, components)
+    shared  S on the fold's training trials, (trials, components, samples); or of no trials
     """
-    named, keys = named and model.layout.channels_named, list(map(channel_key, ch_names))
-    total = np.zeros((2, len(keys), *model.filters[0].shape[1:]))
-    counts = np.zeros(len(keys))
-    for names, *maps in zip(model.layout.ch_names, model.patterns, model.filters, strict=True):
-        own = list(map(channel_key, names)) if named else keys * (len(names) == len(keys))
-        rows = [row for row, key in enumerate(keys) if key in own]
-        units = np.array(maps) / np.linalg.norm(maps, axis=(1, 2), keepdims=True).clip(1e-300)
-        total[:, rows] += units[:, [own.index(keys[row]) for row in rows]]
-        counts[rows] += 1
-    if np.mean(counts > 0) < 0.5:
-        return None
-    means = total / counts.clip(1)[:, None, None]
-    return means.transpose(0, 3, 2, 1).reshape(2, total.shape[3], -1)
+
+    ch_names: tuple[str, ...]
+    maps: np.ndarray
+    shared: np.ndarray
+
+    @classmethod
+    def of(cls, model: Model, shared: np.ndarray) -> "Template":
+        names = {channel_key(name): name for own in model.layout.ch_names for name in own}
+        places = {key: place for place, key in enumerate(names)}
+        total, counts = np.zeros((2, len(names), *model.filters[0].shape[1:])), np.zeros(len(names))
+        for own, *maps in zip(model.layout.ch_names, model.patterns, model.filters, strict=True):
+            rows = [places[channel_key(name)] for name in own]
+            total[:, rows] += maps / np.linalg.norm(maps, axis=(1, 2), keepdims=True).clip(1e-300)
+            counts[rows] += 1
+        return cls(tuple(names.values()), total / counts[:, None, None], shared.astype(np.float32))
+
+    def on(self, ch_names: Sequence[str], by_name: bool) -> np.ndarray | None:
+        """`maps` as rows on these channels, (2, components, lags × channels).
+
+        None if the group has under half of them.
+        """
+        places = {channel_key(name): place for place, name in enumerate(self.ch_names)}
+        rows = np.array([places.get(channel_key(name), -1) for name in ch_names])
+        if not by_name:
+            rows = np.arange(len(rows)) if len(rows) == len(self.ch_names) else np.array([-1])
+        if np.mean(rows >= 0) < 0.5:
+            return None
+        maps = self.maps[:, rows] * (rows >= 0)[:, None, None]
+        return maps.transpose(0, 3, 2, 1).reshape(2, maps.shape[3], -1)
 
 
 def fitted_filters(
@@ -41,7 +60,7 @@ def fitted_filters(
     """Rows of filters, from trials and their `shared` signal, (trials, components, samples).
 
     As in pooled SI-GCCA, the whitened filter mixes the subject's own regression on the shared
-    signal with the group's. That is not saved, and is taken as the mean of what the group's
+    signal with the group's. That is taken as the mean of what the group's
     pattern and its filter come to under this subject's whitening.
     """
     lagged = Lagged([trials], lags, float)

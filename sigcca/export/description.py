@@ -169,7 +169,7 @@ def _compared(found: Comparison) -> str:
     how = {
         CONDITIONS: "exchanging each subject's labels at random",
         GROUPS: "permuting the labels over subjects",
-        STIMULI: "a jackknife over subjects, since the levels had different stimuli",
+        STIMULI: "a jackknife over subjects, since no stimulus occurred under every level",
         SCORE: "permuting the scores over subjects",
     }[found.kind]
     what = (

@@ -17,6 +17,7 @@ from sigcca.data.history import History
 from sigcca.errors import InputError
 from sigcca.estimators.matching import Layout
 from sigcca.estimators.model import Model
+from sigcca.estimators.newcomer import Template
 from sigcca.export.saved import FORMAT, FORMAT_VERSION, MANIFEST
 from sigcca.methods import METHODS
 from sigcca.results.record import RAW_CHANNELS, DataInfo, FoldResult, MethodResult, RhoCurve
@@ -163,6 +164,7 @@ class _Reader:
                 self._fold(own, curve)
                 for own, _ in zip(found.get("folds", ()), self._folds, strict=True)
             ),
+            templates=self._templates(found),
             curve=curve
             and RhoCurve(
                 tuple(map(float, curve["rhos"])),
@@ -171,6 +173,17 @@ class _Reader:
                     for name in ("validation", "test")
                 ),
             ),
+        )
+
+    def _templates(self, found: dict[str, Any]) -> tuple[Template, ...]:
+        q, given = self._settings.n_components, found.get("templates", [])
+        return tuple(
+            Template(
+                _texts(own["ch_names"]),
+                self._array(own["maps"], 2, len(own["ch_names"]), len(found["lags"]), q),
+                self._array(own["shared"], len(split.train), q, self._n_samples, gaps=True),
+            )
+            for own, split in zip(given, self._folds or [self._split], strict=bool(given))
         )
 
     def _model(self, found: dict[str, Any]) -> Model:

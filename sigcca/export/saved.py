@@ -112,6 +112,14 @@ def _method(found: MethodResult, archive: zipfile.ZipFile) -> dict[str, Any]:
             {"rho": f.rho, "pooling": f.pooling, "ridge": f.ridge, "isc": f.isc, "curve": f.curve}
             for f in found.folds
         ],
+        "templates": [
+            {
+                "ch_names": own.ch_names,
+                "maps": store(f"{key}/template{k}_maps", own.maps),
+                "shared": store(f"{key}/template{k}_shared", own.shared),
+            }
+            for k, own in enumerate(found.templates)
+        ],
         "curve": curve and {"rhos": curve.rhos, "validation": curve.validation, "test": curve.test},
     }
 

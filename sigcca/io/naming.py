@@ -174,6 +174,10 @@ def _guess(stems: list[str]) -> list[tuple[str, str]]:
     else:
         subjects, rests = _split_plain_names(stems)
     subjects = [subject or "Subject 1" for subject in subjects]
+    folders = {(s, text.rpartition("/")[0]) for s, text in zip(subjects, stems, strict=True)}
+    if len(folders) == len(set(subjects)) < len(subjects):
+        # Folders that hold all of their subjects' runs, such as controls/, tell no runs apart.
+        rests = [rest.rpartition("/")[2] for rest in rests]
     return list(zip(subjects, _runs(subjects, rests), strict=True))
 
 

@@ -12,6 +12,7 @@ from sigcca.data.dataset import Dataset, Position
 from sigcca.data.history import History
 from sigcca.data.segments import renumber
 from sigcca.estimators.model import Model
+from sigcca.estimators.newcomer import Template
 from sigcca.methods import METHODS, Method
 from sigcca.settings import Settings
 from sigcca.splits import Split
@@ -108,6 +109,7 @@ class MethodResult:
     curve      None where the method has no ρ
     folds      with fold="all", each fold's own. `model` is then the mean of their matched filters
                and patterns, with their median ρ, λ and ridge
+    templates  for each fold, what new subjects are scored by. Version 1 files have none
     """
 
     key: str
@@ -118,6 +120,7 @@ class MethodResult:
     significance: Significance
     curve: RhoCurve | None
     folds: tuple[FoldResult, ...] = ()
+    templates: tuple[Template, ...] = ()
 
     def __repr__(self) -> str:
         return f"<MethodResult {self.key!r}: held-out ISC {self.isc.round(4)}>"

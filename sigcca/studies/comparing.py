@@ -153,7 +153,9 @@ def _of_a_score(result: ResultData, column: Column, pairs: list[Pairs]) -> dict[
     isc, scores = comparisons.scored_points(pairs, column.values)
     known = np.isfinite(isc + scores)
     if known.any(axis=1).sum() < _FEWEST_TO_CORRELATE:
-        raise _refusal(column, f"Fewer than {_FEWEST_TO_CORRELATE} subjects have a {column.name}.")
+        raise _refusal(
+            column, f"Fewer than {_FEWEST_TO_CORRELATE} subjects have a value of {column.name}."
+        )
     if np.ptp(scores[known]) <= 1e-9 * np.abs(scores[known]).max():
         raise _refusal(
             column,

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 TESTS = {
     CONDITIONS: "Conditions within subjects: each subject's labels are exchanged at random",
     GROUPS: "Groups: the labels are permuted over subjects",
-    STIMULI: "Levels with different stimuli: a jackknife over subjects",
+    STIMULI: "Levels with no stimulus in common: a jackknife over subjects",
     SCORE: "A score: the scores are permuted over subjects",
 }
 
@@ -105,7 +105,10 @@ class Comparison:
         effect = f"{self.estimate:z.{digits}f} ({'; '.join(numbers)})"
         said = self._of_a_score(effect) if self.kind == SCORE else self._of_levels(effect)
         if self.kind == STIMULI:
-            said += f" The levels had different stimuli, so {self.by} cannot be told from those."
+            said += (
+                f" No stimulus is known to occur under every level, so {self.by} cannot be told "
+                "from the stimulus."
+            )
         if self.smallest_p >= LEVEL:
             said += (
                 f" This design is too small to reach p < {LEVEL:g}: with "

@@ -6,6 +6,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -83,14 +84,14 @@ def narrowed(table: "pd.DataFrame", by: Any) -> tuple[str, dict[str, list[Any]]]
     def cells(key: str) -> list[Any]:
         column = table[key]
         numbers = [
-            c if isinstance(c, int | float) and not isinstance(c, bool) else None
+            float(c) if isinstance(c, Real) and not isinstance(c, bool) else None
             for c in column.tolist()
         ]
         are_numbers = all(
             n is not None for n, c in zip(numbers, column, strict=True) if pd.notna(c)
         )
         if key == name != RUN and are_numbers and not isinstance(column.dtype, pd.CategoricalDtype):
-            return [float(n) if n is not None and np.isfinite(n) else None for n in numbers]
+            return [n if n is not None and np.isfinite(n) else None for n in numbers]
         return [_text(cell) or None if pd.notna(cell) else None for cell in column]
 
     return name, {key: cells(key) for key in (SUBJECT, RUN, name) if key in table}

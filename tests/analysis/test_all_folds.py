@@ -208,6 +208,12 @@ def test_the_dashboard_fills_in_to_the_same_result(data, result):
     assert [len(each.folds) for each in partial] == [1, 2, 3, 4]
     assert all(each.partial and "so far" in verdict(each) for each in partial)
     assert whole.summary() == replace(result, decoding=None).summary()
+    np.testing.assert_array_equal(
+        *(
+            each.methods["gcca"].templates[4].shared
+            for each in (live.result(ALL, "templates"), result)
+        )
+    )
     (moved,) = live.filling_in(ALL.replace(rho=3))
     assert moved.summary() == sigcca.analyse(data, ALL.replace(rho=3)).summary()
 

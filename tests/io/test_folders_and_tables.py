@@ -119,3 +119,9 @@ def test_a_recording_that_the_line_up_does_not_list_is_named(tmp_path):
         write(tmp_path / f"{name}_raw.fif", noise())
     data = load(tmp_path, lineup=[{"recording": "a_raw.fif", "subject": "Ann"}])
     assert "Not in the line-up, and so not read: b_raw.fif." in data.notes
+
+
+def test_groups_in_folders_share_their_runs():
+    people = [("controls", "P01"), ("controls", "P02"), ("patients", "P03")]
+    files = {f"{g}/{s}_{run}.edf": (s, run) for g, s in people for run in ("attend", "ignore")}
+    assert guess_subjects_and_runs(list(files)) == files

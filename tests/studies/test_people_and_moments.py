@@ -107,3 +107,13 @@ def test_another_stimulus_is_refused_and_a_namesake_is_not_correlated(listeners)
     table = score_subjects(group, data.select([0]))
     assert "also has S1" in table.attrs["cautions"][0]
     assert over_runs(table).item() == pytest.approx(over_runs(group.subject_isc())["S1"], abs=0.04)
+
+
+def test_folds_that_settle_on_different_delays_do_not_lower_a_newcomers_score():
+    """Without a stimulus, every delay of a white response is as good as any other."""
+    data = recordings(np.ones((8, 2)), (0, 1), seconds=100)
+    settings = PLAIN.replace(lags=(-0.25, 0.25), methods=["corrca", "gcca"], n_permutations=9)
+    group = sigcca.analyse(data.select(range(7)), settings)
+    for key, found in group.methods.items():
+        scored = over_runs(score_subjects(group, data.select([7]), key)).item()
+        assert scored == pytest.approx(found.isc[0], abs=0.04)

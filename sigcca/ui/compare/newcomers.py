@@ -13,6 +13,7 @@ from sigcca.results.verdict import data_text, lead
 from sigcca.ui import caches, shell, source, uploads, waiting, widgets
 from sigcca.ui.checking import show_cautions
 from sigcca.ui.compare import people
+from sigcca.ui.explore import fitting
 from sigcca.ui.text import plain
 from sigcca.ui.visitor import visitor
 
@@ -29,8 +30,8 @@ def draw() -> None:
     )
     with st.sidebar:
         if (current := who.opened or who.shown) and not current.partial:
-            keep = (who, "reference", current)
-            st.button("Use the last result as the group", on_click=setattr, args=keep)
+            if st.button("Use the last result as the group"):
+                who.reference = fitting.for_newcomers(current)()
             st.caption(plain(data_text(current)))
         for name, file in uploads.take(
             "Or the group's saved analysis", "reference", type=saved.SUFFIX
@@ -48,7 +49,10 @@ def _scores(group: Result) -> None:
         key = widgets.pick("Method", "reference_method", keys, lambda k: METHODS[k].label, usual)
     simulated = data.simulated or group.about.simulated
     st.caption(f"{widgets.simulated_badge(simulated)} The group. {plain(data_text(group))}")
-    if who.shown is group and source.prepared(who.settings).digest == group.about.digest:
+    if (
+        who.settings == group.settings
+        and source.prepared(who.settings).digest == group.about.digest
+    ):
         st.page_link(
             shell.page_path("data"), label="Now load the new people", icon=":material/database:"
         )

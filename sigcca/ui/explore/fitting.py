@@ -1,6 +1,7 @@
 """Gets Explore its result: at once from a fit at hand, or through the queue."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import streamlit as st
@@ -10,11 +11,12 @@ from sigcca.analysis.dense_lags import dense_lags
 from sigcca.analysis.paper_line import paper_line
 from sigcca.analysis.result import Result
 from sigcca.data.dataset import Dataset
+from sigcca.errors import InputError
 from sigcca.settings import Settings
 from sigcca.splits import fixed_split, fold_settings
 from sigcca.ui import caches, jobs, source, waiting
 from sigcca.ui.checking import checked
-from sigcca.ui.explore.live_fit import LiveFit, fit_settings
+from sigcca.ui.explore.live_fit import Extra, LiveFit, fit_settings
 from sigcca.ui.visitor import visitor
 
 _SLOT = "fit"
@@ -26,21 +28,21 @@ def fit_key(data: Dataset, settings: Settings, owner: str | None) -> Hashable:
 
 
 def compute(
-    data: Dataset, settings: Settings, owner: str | None, with_decoding: bool = False
+    data: Dataset, settings: Settings, owner: str | None, extra: Extra | None = None
 ) -> Result:
-    *_, result = _filling_in(data, settings, owner, with_decoding)
+    *_, result = _filling_in(data, settings, owner, extra)
     return result
 
 
 def _filling_in(
-    data: Dataset, settings: Settings, owner: str | None, with_decoding: bool = False
+    data: Dataset, settings: Settings, owner: str | None, extra: Extra | None = None
 ) -> Iterator[Result]:
     key = fit_key(data, settings, owner)
     fit = caches.FITS.get(
         key, lambda: LiveFit(data, settings, caches.PRODUCTS, checked(data, settings, owner))
     )
     try:
-        yield from fit.filling_in(settings, with_decoding)
+        yield from fit.filling_in(settings, extra)
     finally:
         caches.FITS.put(key, fit)
 
@@ -155,11 +157,23 @@ def with_decoding(result: Result, data: Dataset | None) -> Result:
     found = waiting.on_request(
         caches.SMALL,
         _decoding_key(result),
-        lambda: compute(prepared, settings, owner, with_decoding=True).decoding,
+        lambda: compute(prepared, settings, owner, "decoding").decoding,
         "Decode the stimulus",
         a_fold * (len(result.folds) or 1),
     )
     return replace(result, decoding=found)
+
+
+def for_newcomers(result: Result) -> Callable[[], Result]:
+    """What gives the result with its templates, in any thread, if its data is still at hand."""
+    who, data = visitor(), None
+    if not who.opened and not result.partial:
+        with suppress(InputError):
+            data = source.prepared(result.settings)
+    if data is None or data.digest != result.about.digest:
+        return lambda: result
+    asked = data, result.settings, source.owner(result.settings)
+    return lambda: replace(result, methods=compute(*asked, "templates").methods)
 
 
 def with_what_is_known(result: Result) -> Result:

@@ -3,11 +3,11 @@
 import threading
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
 from sigcca._utils.cache import ByteCache
 from sigcca._utils.progress import part_of
-from sigcca.analysis.analyse import decode, evaluate, result_of
+from sigcca.analysis.analyse import decode, evaluate, result_of, with_templates
 from sigcca.analysis.cautions import with_cautions
 from sigcca.analysis.fitting import fit_methods, rho_for, runnable, split_trials
 from sigcca.analysis.folds import joined
@@ -20,6 +20,9 @@ from sigcca.results.record import MethodResult
 from sigcca.settings import Settings
 from sigcca.solver.reuse import Reuse
 from sigcca.splits import fold_settings
+
+# These take a pass over the training trials, so they are made only when asked for.
+Extra = Literal["decoding", "templates"]
 
 _MOST_BYTES_OF_RESULTS = 15_000_000
 
@@ -50,18 +53,18 @@ class LiveFit:
     def nbytes(self) -> int:
         return self._trials.nbytes + sum(fold.nbytes for fold in self._folds)
 
-    def result(self, settings: Settings, with_decoding: bool = False) -> Result:
-        *_, result = self.filling_in(settings, with_decoding)
+    def result(self, settings: Settings, extra: Extra | None = None) -> Result:
+        *_, result = self.filling_in(settings, extra)
         return result
 
-    def filling_in(self, settings: Settings, with_decoding: bool = False) -> Iterator[Result]:
+    def filling_in(self, settings: Settings, extra: Extra | None = None) -> Iterator[Result]:
         """The result so far before each fold that takes a fit, and at last the whole."""
         done: list[Result] = []
         for index, fold in enumerate(self._folds):
             if done and not fold.is_ready(settings):
                 yield self._joined(done, settings)
             with part_of(index, len(self._folds), "fold"):
-                done.append(fold.result(settings, with_decoding))
+                done.append(fold.result(settings, extra))
         yield self._joined(done, settings)
 
     def is_ready(self, settings: Settings) -> bool:
@@ -95,7 +98,7 @@ class _LiveFold:
         }
         return self._results.nbytes + sum(part.nbytes for part in parts)
 
-    def result(self, settings: Settings, with_decoding: bool) -> Result:
+    def result(self, settings: Settings, extra: Extra | None) -> Result:
         if settings.n_components > 1:
             self.prepare_later_components(settings)
         paths = self._paths_for(settings)
@@ -109,7 +112,9 @@ class _LiveFold:
         searches = {key: path.search for key, path in paths.items()}
         methods = {key: tested(key) for key in paths}
         result = result_of(self._trials, self.split, settings, searches, methods)
-        return replace(result, decoding=decode(self._trials, result)) if with_decoding else result
+        if extra == "templates":
+            return with_templates(result, self._trials.select(trials=self.split.train))
+        return replace(result, decoding=decode(self._trials, result)) if extra else result
 
     def is_ready(self, settings: Settings) -> bool:
         paths = [self._paths.get(_slot(key, settings)) for key in self._keys]

@@ -49,13 +49,14 @@ def draw(result: Result) -> None:
     who = visitor()
     result = result if who.opened else fitting.with_what_is_known(result)
     result = result if result.partial else designs.with_comparisons(result)
+    whole = fitting.for_newcomers(result)
     prefix = "simulated-" * result.about.simulated
     columns = st.columns(4) + st.columns(4)
     for column, (name, (label, about, make)) in zip(columns, _DOWNLOADS.items(), strict=False):
         with column, st.container(gap="xxsmall"):
             st.download_button(
                 label,
-                partial(_content, make, result),  # Called only when the button is pressed.
+                partial(_content, make, whole),  # Called only when the button is pressed.
                 prefix + name,
                 on_click="ignore",
                 icon=":material/download:",
@@ -77,8 +78,8 @@ def draw(result: Result) -> None:
         st.rerun()
 
 
-def _content(make: Callable[[Result], Any], result: Result) -> bytes | str:
-    made = make(result)
+def _content(make: Callable[[Result], Any], result: Callable[[], Result]) -> bytes | str:
+    made = make(result())
     return bundles.zipped(made) if isinstance(made, dict) else made
 
 
