@@ -86,7 +86,9 @@ def score_subjects(result: Result, data: Dataset, method: str | None = None) -> 
     named = trials._subjects_named and found.model.layout.subjects_named
     others = ~(np.equal.outer(trials.subjects, result.about.subjects) & named)
     if again := [name for name, row in zip(trials.subjects, others, strict=True) if not row.all()]:
-        said.append(f"The analysis also has {listed(again)}. Namesakes are not correlated.")
+        said.append(
+            f"The analysis also has {listed(again)}. Each is scored without their namesake."
+        )
     each = (
         _with_the_group(new, group, others)
         for new, group in zip(

@@ -43,7 +43,7 @@ def _run(source: str, draw: int, size: int = 5) -> Outcome:
     p_values = [ttest_ind_from_stats(*moments).pvalue, rankdata(-distances, "max") / _DRAWS]
     rates = 100 * np.mean(np.array(p_values) < LEVEL, axis=1)
 
-    traces = []
+    traces, top = [], max(*rates, 5)
     for place, own in enumerate(group[draw - 1] for group in groups):
         colour, x = theme.level_colour(place), place + np.linspace(-0.1, 0.1, len(own))
         dots = {"mode": "markers", "marker": {"size": 10, "color": colour}}
@@ -57,7 +57,11 @@ def _run(source: str, draw: int, size: int = 5) -> Outcome:
         showlegend=False,
         xaxis={"domain": [0, 0.5], "tickvals": [0, 1], "ticktext": ["Group A", "Group B"]},
         xaxis2={"domain": [0.62, 1], "anchor": "y2", "tickvals": [0, 1], "ticktext": _TESTS},
-        yaxis2={"anchor": "x2", "title": "Draws with p < 0.05 (%)"},
+        yaxis2={
+            "anchor": "x2",
+            "title": "Draws with p < 0.05 (%)",
+            "range": [-0.08 * top, 1.05 * top],
+        },
     )
     notice = (
         f"In this draw the t-test gives {p_text(p_values[0][draw - 1])}, and permuting the labels "

@@ -12,6 +12,7 @@ from sigcca.stats.comparisons import SCORE
 from sigcca.studies.comparison import Comparison
 
 _HALF_A_MEAN = 0.25
+_ROOM_FOR_A_LABEL = 0.07
 
 
 def titles(found: Comparison) -> dict[str, tuple[str, str]]:
@@ -106,7 +107,11 @@ def _pairs(found: Comparison) -> go.Figure:
     return theme.figure(
         traces,
         xaxis=axis | {"range": outline},
-        yaxis=axis | {"range": outline[::-1], "scaleanchor": "x"},
+        yaxis=axis
+        | {
+            "range": [outline[1] + _ROOM_FOR_A_LABEL * len(names) * found.simulated, outline[0]],
+            "scaleanchor": "x",
+        },
         coloraxis=theme.correlation_axis(reach),
         showlegend=False,
         height=400,
