@@ -44,10 +44,14 @@ def mixed_model_finds_a_difference(seed: int) -> bool:
 def main() -> None:
     """What 30 seeds, which draw the training trials, say of the same c-VEP test trials."""
     data, settings = sigcca.datasets.load("cvep"), sigcca.datasets.defaults("cvep")
-    settings = settings.replace(methods=["gcca", "sigcca"], fold="all", n_permutations=19)
+    data = sigcca.preprocess(data, settings.band, settings.sfreq, settings.trial_duration)
+    prepared = dict.fromkeys(("band", "sfreq", "trial_duration"))
+    settings = settings.replace(methods=["gcca", "sigcca"], n_permutations=19, **prepared)
     for seconds in (10.5, settings.training_duration):
         said = [
-            verdict(sigcca.analyse(data, settings.replace(seed=seed, training_duration=seconds)))
+            verdict(
+                first_and_all_folds(data, settings.replace(seed=seed, training_duration=seconds))[1]
+            )
             for seed in range(30)
         ]
         helped, hurt = (sum(claim in text for text in said) for claim in (HELPED, HURT))

@@ -12,10 +12,10 @@ st.subheader("How many minutes, and how many subjects?", anchor=False)
 with widgets.reporting():
     data = source.prepared(visitor().settings)
     request = sidebar.draw(data)
-    shell.show_link()
     checking.show_cautions((*checking.checked_on_page(data).cautions, *data.cautions))
     controls.offer_fewer_lags(data)
     running.offer(data, request)
 
+shell.show_link()
 running.show()
 results.opener()

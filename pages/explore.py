@@ -30,6 +30,8 @@ if result := who.opened or who.shown:
         st.caption(f"This is the last good result, {which}.")
     headline.draw(result)
     shell.show_link(view=views.draw(result, analysed))
+else:
+    shell.show_link()
 
 if under_way:
     with notices, widgets.reporting():

@@ -4,16 +4,10 @@ A key starts with its owner: None for catalogue data, which all visitors share, 
 the one visitor whose data it is.
 """
 
-import gc
-import threading
-import time
-from functools import cache
-
 from sigcca._utils.cache import ByteCache
 from sigcca.solver.reuse import Reuse
 
 _MEGABYTE = 1_000_000
-_SECONDS_BETWEEN_SWEEPS = 20
 
 # The newest entry stays whatever its size: the sliders need the fit that they move along.
 LOADED = ByteCache(300 * _MEGABYTE, keep_newest=True)
@@ -26,15 +20,3 @@ PRODUCTS = Reuse(400 * _MEGABYTE)
 def forget(owner: str) -> None:
     for each in (LOADED, PREPARED, FITS, SMALL):
         each.discard(lambda key: key[0] == owner)
-
-
-@cache
-def start_sweeping() -> None:
-    """A visitor who has gone is cleared away only by a collection, which an idle server skips."""
-
-    def sweep() -> None:
-        while True:
-            time.sleep(_SECONDS_BETWEEN_SWEEPS)
-            gc.collect()
-
-    threading.Thread(target=sweep, daemon=True).start()

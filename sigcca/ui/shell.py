@@ -7,7 +7,7 @@ import streamlit as st
 from sigcca._utils.locations import APP_FOLDER, ASSETS
 from sigcca.errors import InputError
 from sigcca.export import link
-from sigcca.ui import caches, hosting, widgets
+from sigcca.ui import hosting, returning, widgets
 from sigcca.ui.visitor import visitor
 
 _PAGES = {
@@ -28,6 +28,7 @@ _STYLE = """<style>
 :is(.st-key-setting_subjects, .st-key-setting_runs)
     button:is([aria-pressed=true], [aria-checked=true], [data-selected]) {
     background: #0072B2 !important; color: white !important}
+div:has(> .st-key-cookie) {display: none}
 </style>"""
 
 _inside = ContextVar("inside", default=False)
@@ -54,9 +55,11 @@ def run() -> None:
     # A default page has no address of its own, and links to Explore need one.
     home = st.Page(_home, title="sigcca", default=True, visibility="hidden")
     page = st.navigation([home, *pages], position="top")
-    caches.start_sweeping()
-    visitor()
+    if not returning.arrive():
+        st.session_state["gone"] = True
     notice = st.empty()
+    if page is not home and st.session_state.pop("gone", False):
+        notice.warning(returning.GONE, icon=":material/history:")
     if page is not home and (message := st.session_state.pop("problem", None)):
         with notice:
             widgets.problem(message)
@@ -66,6 +69,7 @@ def run() -> None:
             page.run()
     finally:
         _inside.set(False)
+        returning.remember()
 
 
 def enter() -> None:
@@ -77,7 +81,7 @@ def enter() -> None:
 
 def show_link(**extra: str) -> None:
     """Make the address hold the analysis, and `extra` for what the page shows of it."""
-    query = {**link.to_query(visitor().settings), **extra}
+    query = {**link.to_query(visitor().settings), **returning.in_the_address(), **extra}
     if query != st.query_params.to_dict():
         st.query_params.from_dict(query)
 

@@ -45,7 +45,17 @@ class Visitor:
         self.jobs: dict[str, Job] = {}
         self._set_aside: dict[str | None, Settings] = {}
         self._clean_ups: list[Callable[[], Any]] = [partial(caches.forget, self.token)]
-        weakref.finalize(self, _leave, self.token, self.jobs, self._clean_ups)
+        self._leave = weakref.finalize(self, _leave, self.token, self.jobs, self._clean_ups)
+
+    @property
+    def has_left(self) -> bool:
+        return not self._leave.alive
+
+    def leave(self, *clean_ups: Callable[[], Any]) -> None:
+        """Stop all work and let go of all data, although Streamlit may still hold the session."""
+        self._clean_ups += clean_ups
+        self.own_data = self.shown = self.opened = self.reference = None
+        self._leave()
 
     @cached_property
     def folder(self) -> Path:

@@ -12,11 +12,14 @@ from sigcca.results.tables import to_csv
 from sigcca.ui.text import plain
 from sigcca.ui.visitor import visitor
 
+KEPT = "kept widgets"
+
 _log = logging.getLogger("sigcca")
 
 
 def kept(key: str, about: str | None = None) -> dict[str, Any]:
-    """The options of a widget that holds no setting, so that its value outlasts a page switch."""
+    """The options of a widget that holds no setting, so that its value outlasts the page."""
+    st.session_state.setdefault(KEPT, set()).add(key)
     return {"key": key, "help": about, "persist_state": "session"}
 
 

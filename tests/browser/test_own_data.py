@@ -93,8 +93,17 @@ def test_brainvision_and_edf_lined_up_by_marker_give_the_isc_of_arrays(server, n
     arrays = sigcca.Dataset.from_arrays([[x] for x in eeg], [stimulus], 240, cvep.ch_names[0])
     settings = sigcca.Settings(band=(1, 14), sfreq=30, trial_duration=10.5)
     assert_fits_as(tab, arrays, settings, 1e-3)
-    assert "?" not in tab.page.url.replace("?view=ISC", ""), "no link can carry uploads"
-    assert "sub-01" not in new_tab(tab.page.url).text()
+    card = tab.text("card_sigcca")
+    tab.page.reload()
+    tab.settle()
+    assert tab.text("card_sigcca") == card
+    tab.visit("Data")
+    assert re.match(r"4 subjects · 8 channels · 20 trials", tab.text("overview"))
+    assert tab.keyed("stimulus_sfreq").locator("input").input_value().startswith("240")
+    assert "Loaded. Check the signals" in tab.text(), "the line-up is as it was"
+    stranger = new_tab(tab.page.url).text()
+    assert "sub-01" not in stranger
+    assert "belong to another browser" in stranger
 
 
 def test_a_wav_and_simulated_listeners_give_the_isc_of_arrays(

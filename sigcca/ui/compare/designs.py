@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 FROM_NAMES = "the names of the runs and subjects"
+_FROM_THE_CATALOGUE = "the catalogue"
 
 
 class Question(NamedTuple):
@@ -33,6 +34,10 @@ class Study:
 
     tables: dict[str, "pd.DataFrame"] = field(default_factory=dict)
     asked: dict[str, Question] = field(default_factory=dict)
+
+    @property
+    def is_own(self) -> bool:
+        return bool(self.tables.keys() - {_FROM_THE_CATALOGUE})
 
     def add(self, origin: str, table: "pd.DataFrame") -> None:
         self.tables.pop(origin, None)
@@ -53,7 +58,7 @@ def _first_study() -> Study:
     who, found = visitor(), Study()
     name = (who.opened or who).settings.dataset
     if name in CATALOGUE and CATALOGUE[name].design:
-        found.add("the catalogue", design(name, CATALOGUE[name].subjects))
+        found.add(_FROM_THE_CATALOGUE, design(name, CATALOGUE[name].subjects))
     for each in who.opened.comparisons if who.opened else ():
         found.add(f"the saved analysis ({each.by})", as_table(each.design, (), ()))
         found.asked[each.by] = Question(each.by, each.method, each.components)
@@ -65,7 +70,7 @@ def columns(subjects: Sequence[str], runs: Sequence[str]) -> dict[str, tuple[str
     named = design_from_names(subjects, runs)
     found = {name: (FROM_NAMES, named) for name in comparable(named) if name != RUN}
     for origin, table in study().tables.items():
-        if origin == "the catalogue":
+        if origin == _FROM_THE_CATALOGUE:
             table = table[table["subject"].isin(subjects)]
         found |= {name: (origin, table) for name in comparable(table) if name != RUN}
     return found | ({RUN: (FROM_NAMES, named)} if len(runs) > 1 else {})

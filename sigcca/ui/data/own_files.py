@@ -43,6 +43,11 @@ class OwnFiles:
             self._last[name] = (self.changes, given), work()
         return cast(_T, self._last[name][1])
 
+    def close(self) -> None:
+        for workspace in (self.recordings, self.stimuli, self.montages):
+            workspace.close()
+        self.scanned, self.loaded, self._last = None, None, {}
+
     @property
     def inputs(self) -> list[Path | Workspace]:
         return [given for given in (self.path, self.recordings.names and self.recordings) if given]
@@ -130,8 +135,7 @@ def _listing(files: OwnFiles) -> None:
         files.changes += 1
 
     def start_again() -> None:
-        for workspace in (files.recordings, files.stimuli, files.montages):
-            workspace.close()
+        files.close()
         st.session_state["own files"] = OwnFiles(changes=files.changes + 1)
         st.session_state.pop(presets.SUITED, None)
         visitor().start_again()

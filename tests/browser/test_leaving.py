@@ -1,0 +1,32 @@
+import time
+
+import numpy as np
+import pytest
+
+from benchmarks import dashboard
+
+pytestmark = pytest.mark.browser
+
+
+def test_an_idle_server_clears_up_after_a_closed_tab_and_says_so(browser, tmp_path):
+    np.savez(tmp_path / "pupil1.npz", eeg=np.random.default_rng(0).normal(size=(4, 800)), fs=16)
+    (temporary := tmp_path / "temporary").mkdir()
+    env = {"STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL": "3", "TMPDIR": str(temporary)}
+    with dashboard.serving(tmp_path, env=env) as server:
+        tab = dashboard.Tab(browser).open(
+            f"{server.url}/data?dataset=simulated&simulated_minutes=3"
+        )
+        tab.pick("dataset", "Your own recordings")
+        tab.upload("Recordings and audio", [tmp_path / "pupil1.npz"])
+        tab.page.get_by_text("1 uploaded file").wait_for()
+        (stored,), address = temporary.rglob("pupil1.npz"), tab.page.url
+        tab.page.wait_for_timeout(5000)
+        assert stored.exists(), "the tab is still open"
+
+        tab.page.goto("about:blank")
+        deadline = time.monotonic() + 60
+        while stored.exists() and time.monotonic() < deadline:
+            time.sleep(0.2)
+        assert not stored.exists()
+        assert "are gone" in tab.open(address).text()
+        tab.page.close()
