@@ -128,6 +128,17 @@ class Tab:
         self.keyed(key).get_by_text(option).click()
         self.settle()
 
+    def choose(self, key: str, option: str) -> None:
+        """From a list that drops down."""
+        field = self.keyed(key).locator("input")
+        # Scrolling closes the list, and its event would arrive after a click in the same frame.
+        field.scroll_into_view_if_needed()
+        self.settle()
+        field.click()
+        self.page.get_by_role("option", name=option, exact=True).click()
+        field.blur()
+        self.settle()
+
     def visit(self, page: str) -> None:
         self.page.get_by_test_id("stTopNavLink").filter(has_text=page).click()
         self.settle()

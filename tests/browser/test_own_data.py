@@ -81,10 +81,7 @@ def test_brainvision_and_edf_lined_up_by_marker_give_the_isc_of_arrays(server, n
     assert "stimulus.npy does not say its sampling rate" in tab.text()
     assert tab.named("button", "Load").is_disabled()
     tab.enter("stimulus_sfreq", "240")
-    tab.keyed("onset").locator("input").click()
-    tab.page.get_by_role("option", name="7", exact=True).click()
-    tab.page.keyboard.press("Escape")
-    tab.settle()
+    tab.choose("onset", "7")
     load(tab)
     for key, value in (("sfreq", "30"), ("band_high", "14"), ("trial_duration", "10.5")):
         tab.enter(f"setting_{key}", value)
@@ -138,13 +135,6 @@ def test_a_wav_and_simulated_listeners_give_the_isc_of_arrays(
     assert f"{runpy.run_path(script)['result'].methods['sigcca'].isc[0]:.3f}" in card
 
 
-def choose(tab, key, option):
-    tab.keyed(key).locator("input").click()
-    tab.page.get_by_role("option", name=option, exact=True).click()
-    tab.page.get_by_text("Your own recordings").last.click()
-    tab.settle()
-
-
 def rename_first_subject(tab, name):
     grid = tab.page.get_by_test_id("stDataFrame").first
     grid.dblclick(position={"x": 250, "y": 52})
@@ -164,9 +154,9 @@ def test_four_stories_in_random_order_with_a_pause_and_an_artefact(
     assert tab.named("button", "Load").is_disabled()
     rename_first_subject(tab, "Ann")
     for code, name in stories.CODES.items():
-        choose(tab, f"code_{code}", f"{name}.wav")
+        tab.choose(f"code_{code}", f"{name}.wav")
     assert "The codes do not name the marker 99" in tab.text("lineup_cautions")
-    choose(tab, "end", str(stories.END))
+    tab.choose("end", str(stories.END))
     tab.enter("offset", f"{1000 * stories.DELAY:g}")
     load(tab)
     tab.enter("setting_trial_duration", "10")
