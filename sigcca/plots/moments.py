@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 TITLE = "ISC over the whole stimulus"
 CAPTION = (
     "Held-out ISC in a sliding window, at the window's middle. The threshold is corrected over "
-    "all windows of all curves: with no shared response, one analysis in twenty has any moment "
+    "all windows of all curves: with no shared response, about 1 analysis in 20 has any moment "
     "above it. It says where there is a shared response, and not where curves differ. A wave at "
     "the start of every recording passes it too."
 )
