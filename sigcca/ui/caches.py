@@ -12,7 +12,8 @@ _MEGABYTE = 1_000_000
 # The newest entry stays whatever its size: the sliders need the fit that they move along.
 LOADED = ByteCache(300 * _MEGABYTE, keep_newest=True)
 PREPARED = ByteCache(200 * _MEGABYTE, keep_newest=True)
-FITS = ByteCache(500 * _MEGABYTE, keep_newest=True)
+# Room for the ten or so fits of five folds that a class moves between.
+FITS = ByteCache(1500 * _MEGABYTE, keep_newest=True)
 SMALL = ByteCache(60 * _MEGABYTE)
 PRODUCTS = Reuse(400 * _MEGABYTE)
 
