@@ -9,10 +9,9 @@ import numpy as np
 
 import sigcca
 from sigcca import Dataset, Result, Settings
-from sigcca.analysis.analyse import analyse_fold
+from sigcca.analysis.analyse import analyse_folds
 from sigcca.analysis.folds import joined
 from sigcca.preprocessing.selection import select_and_preprocess
-from sigcca.splits import fold_settings
 
 Group = tuple[Dataset, Settings]
 
@@ -25,7 +24,7 @@ SUBJECTS = 5
 def first_and_all_folds(data: Dataset, settings: Settings) -> tuple[Result, Result]:
     """The steps of `analyse`, with the first fold fitted only once and without Check."""
     trials, settings = select_and_preprocess(data, settings), settings.replace(fold="all")
-    folds = [analyse_fold(trials, fold) for fold in fold_settings(trials, settings)]
+    folds = analyse_folds(trials, settings)
     return folds[0], joined(folds, trials.subjects, settings)
 
 

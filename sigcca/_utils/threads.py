@@ -10,6 +10,7 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from typing import Any, TypeVar
 
@@ -24,6 +25,9 @@ _FLOPS_WORTH_A_THREAD = 2e8
 _lock = threading.Lock()
 _users = 0
 _limit: Any = None
+
+# How many threads like this one work at the same time, and so divide the cores between them.
+sharing_cores: ContextVar[int] = ContextVar("sharing cores", default=1)
 
 
 @cache
@@ -67,7 +71,7 @@ def one_blas_thread() -> Iterator[None]:
 
 def parallel(function: Callable[[T], R], items: Sequence[T], flops: float) -> list[R]:
     """`function` of each item, in order; on threads where `flops` in all make that worthwhile."""
-    workers = min(n_workers(), len(items))
+    workers = min(-(-n_workers() // sharing_cores.get()), len(items))
     if workers < 2 or flops < _FLOPS_WORTH_A_THREAD:
         return _gather(map(function, items))
     with one_blas_thread():

@@ -8,6 +8,7 @@ import numpy as np
 
 from sigcca._utils.progress import checkpoint, part_of
 from sigcca._utils.threads import one_blas_thread
+from sigcca.analysis.abreast import fit_abreast
 from sigcca.analysis.cautions import warn_of, with_cautions
 from sigcca.analysis.dense_lags import DenseLagsWarning, dense_lags
 from sigcca.analysis.fitting import fit_methods, rho_for, runnable, split_trials
@@ -25,11 +26,14 @@ from sigcca.preprocessing.selection import select_and_preprocess
 from sigcca.quality.check import check
 from sigcca.results.record import RAW_CHANNELS, DataInfo, MethodResult
 from sigcca.settings import Settings
+from sigcca.solver.reuse import Reuse
 from sigcca.splits import Split, fold_settings
 from sigcca.stats.correlation import isc
 from sigcca.stats.decoding import Decoder, Decoding
 from sigcca.stats.exchange import TrialPlaces
 from sigcca.stats.significance import significance_of
+
+_BYTES_SHARED_BY_FOLDS = 200_000_000
 
 
 def analyse(
@@ -73,10 +77,7 @@ def analyse(
     trials = select_and_preprocess(data, settings)
     if dense := dense_lags(trials, settings):
         warnings.warn(dense.message("sfreq="), DenseLagsWarning, stacklevel=2)
-    folds = []
-    for index, fold in enumerate(planned := fold_settings(trials, settings)):
-        with part_of(index, len(planned), "fold"):
-            folds.append(analyse_fold(trials, fold, with_decoding))
+    folds = analyse_folds(trials, settings, with_decoding)
     result = joined(folds, trials.subjects, settings)
 
     quality = check(trials).holding_out(trials, folds[0].split.test)
@@ -85,11 +86,32 @@ def analyse(
     return replace(result, paper_line=paper_line(trials, settings)) if with_paper_line else result
 
 
-def analyse_fold(trials: Dataset, settings: Settings, with_decoding: bool = False) -> Result:
-    """Split the trials, fit each method, and test it on those held out."""
-    trials, split = split_trials(trials, settings)
+def analyse_folds(trials: Dataset, settings: Settings, with_decoding: bool = False) -> list[Result]:
+    """Split the trials in each way that the settings ask for, and analyse each split."""
+    planned = fold_settings(trials, settings)
+    splits = [split_trials(trials, fold) for fold in planned]
+    reuse = Reuse(_BYTES_SHARED_BY_FOLDS) if len(splits) > 1 else None
+    fitted, folds = fit_abreast(splits, settings, reuse), []
+    for index, fold in enumerate(planned):
+        with part_of(index, len(planned), "fold"):
+            folds.append(_analyse_fold(*splits[index], fold, fitted.pop(0), reuse, with_decoding))
+    return folds
+
+
+def _analyse_fold(
+    trials: Dataset,
+    split: Split,
+    settings: Settings,
+    fitted: dict[str, Search],
+    reuse: Reuse | None,
+    with_decoding: bool,
+) -> Result:
+    """Fit the methods that are not yet `fitted`, and test each on the trials held out."""
     train, validation, test = split.of(trials)
-    searches = fit_methods(train, validation, settings)
+    keys = runnable(settings, train)[0]
+    if lacking := [key for key in keys if key not in fitted]:
+        fitted = fitted | fit_methods(train, validation, settings.replace(methods=lacking), reuse)
+    searches = {key: fitted[key] for key in keys}
     tested = {key: evaluate(key, path, settings) for key, path in rho_paths(searches, test).items()}
     result = with_templates(result_of(trials, split, settings, searches, tested), train)
     if with_decoding and trials.stimulus is not None:

@@ -33,6 +33,8 @@ _ROUGHNESS = 0.2
 class WeightedProblem(Problem):
     """Steps 1 and 2. `segments` has one label a trial, equal for repeats."""
 
+    _writes_to_trials = True
+
     def __init__(self, segments: Sequence[Hashable], *arrays: Any, **options: Any) -> None:
         super().__init__(*arrays, **options)
         self.coupled = _with_repeats_summed(self.eeg, segments)

@@ -4,35 +4,32 @@ from dataclasses import replace
 
 import numpy as np
 
-from sigcca._utils.threads import parallel
 from sigcca.data.dataset import Dataset
 from sigcca.errors import InputError
 from sigcca.estimators.matching import Layout, require_scorable
 from sigcca.estimators.model import Model, by_trial
 from sigcca.solver.lagged import Lagged
 from sigcca.solver.problem import Problem
-from sigcca.stats.correlation import isc_of_units, pair_samples, unit_signals, weighted_mean
+from sigcca.stats.correlation import isc_of_centred, pair_samples, weighted_mean
 
-_MOST_OUTPUT_VALUES = 20_000_000
+_MOST_OUTPUT_VALUES = 5_000_000
 
 
 class HeldOut:
     def __init__(self, data: Dataset, train: Dataset, problem: Problem) -> None:
         require_scorable(data, train.sfreq, problem.eeg.lags)
         self.data = data
-        self._eeg = Lagged(_as_trained(data, train).eeg, problem.eeg.lags, problem.dtype)
-        self._cuts = np.cumsum(self._eeg.lengths)[:-1]
-        trials = np.split(self._eeg.present, self._cuts, axis=1)
+        # Unshrunk filters can be huge in directions that the data hardly has.
+        dtype, eeg = float if problem.unshrunk else np.float32, _as_trained(data, train).eeg
+        self._eeg = Lagged(eeg, problem.eeg.lags, dtype, reuse=problem.reuse)
+        self.chunks = self._eeg.chunks
+        trials = np.split(self._eeg.present, np.cumsum(self._eeg.lengths)[:-1], axis=1)
         self._pair_samples = np.array([pair_samples(present).sum() / 2 for present in trials])
         if not self._pair_samples.any():
             raise InputError(
                 f"No two subjects have data at the same time in the held-out trials (the first is "
                 f"{data.trial_names[0]}). Choose another fold, or hold out a larger share."
             )
-
-    @property
-    def nbytes(self) -> int:
-        return self._eeg.nbytes
 
     @property
     def standard_error(self) -> float:
@@ -45,13 +42,12 @@ class HeldOut:
 
     def isc(self, filters: np.ndarray) -> np.ndarray:
         """The mean over trials for each row: (n, EEG width) -> (n,)."""
-        step = max(1, _MOST_OUTPUT_VALUES // (self.data.n_subjects * self._eeg.n_samples))
-        scores = []
-        for first in range(0, len(filters), step):
-            outputs = self._eeg.times_by_view(filters[first : first + step])
-            trials = np.split(outputs, self._cuts, axis=2)
-            each = parallel(lambda z: isc_of_units(unit_signals(z)), trials, 100 * outputs.size)
-            scores.append(np.transpose(each))
+        longest = max(len(chunk.inside) for chunk in self.chunks)
+        step = max(1, _MOST_OUTPUT_VALUES // (self.data.n_subjects * longest))
+        scores = [
+            np.transpose(self._eeg.map_outputs(isc_of_centred, filters[first : first + step]))
+            for first in range(0, len(filters), step)
+        ]
         return weighted_mean(np.vstack(scores), self._pair_samples / self._eeg.lengths, axis=1)
 
 

@@ -126,7 +126,8 @@ class Search:
         other = copy.copy(self)
         other._at_stops = {rho: self._at(rho) for rho in rhos}
         points = [best(candidates).point for candidates in other._at_stops.values()]
-        other._paths, _ = self._solve(self._paths, points, n_components)
+        paths = {variant: path.whole_if_narrow() for variant, path in self._paths.items()}
+        other._paths, _ = self._solve(paths, points, n_components)
         return other
 
     @one_blas_thread()

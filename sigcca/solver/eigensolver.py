@@ -15,6 +15,7 @@ MOST_STEPS = 400
 _WIDEST_BLOCK = 16
 _RESTART_SIZE = 100
 _SPARE_PAIRS = 2
+_LEADERS = 5
 # A guard's residual must be below this share of its distance to the pair above it.
 _GUARD_SHARE = 0.25
 # A direction is added while some unit residual keeps more than this outside those added.
@@ -53,12 +54,24 @@ class Eigenpairs:
 
 
 def converge(
-    operator: Operator, basis: Basis, weights: np.ndarray, count: int, accuracy: Accuracy
+    operator: Operator,
+    basis: Basis,
+    weights: np.ndarray,
+    count: int,
+    accuracy: Accuracy,
+    *,
+    cheap: bool = False,
 ) -> Eigenpairs:
-    """Grow `basis` until the top `count` pairs hold for every row of `weights` (n, parts)."""
+    """Grow `basis` until the top `count` pairs hold for every row of `weights` (n, parts).
+
+    Where the operator is `cheap` beside a small eigenproblem for each weighting, a few weightings
+    lead, and the others join once those have converged.
+    """
     roots = np.sqrt(weights)
     every = np.arange(len(weights))
     active, steps, restart_at = every, 0, max(_RESTART_SIZE, len(basis) + 2 * _WIDEST_BLOCK)
+    if cheap and len(every) > _LEADERS:
+        active = np.linspace(0, len(every) - 1, _LEADERS).round().astype(int)
     earlier = np.zeros((0, 0))
     while True:
         checkpoint()

@@ -16,6 +16,7 @@ Weights = tuple[float, float]
 
 # A stimulus this narrow goes into the basis whole, which costs no pass over the data.
 _WHOLE_STIMULUS = 32
+_WHOLE_BASIS = 280
 _DIRECTIONS_FROM_STIMULUS = 6
 _SPARE_HINTS = 3
 
@@ -69,6 +70,15 @@ class SolutionPath:
         return SolutionPath(self.pencil, self.basis.extended(self.pencil, blocks), self.steps + 1)
 
     @one_blas_thread()
+    def whole_if_narrow(self) -> "SolutionPath":
+        """Several components at many ρ would grow the basis to nearly all of it, step by step."""
+        parts, basis = self.basis.vectors, self.basis
+        if self.pencil.problem.size != "small" or sum(p.shape[1] for p in parts) > _WHOLE_BASIS:
+            return self
+        everything = [np.eye(part.shape[1]) for part in parts]
+        return SolutionPath(self.pencil, basis.extended(self.pencil, everything), self.steps + 1)
+
+    @one_blas_thread()
     def solve(
         self, wanted: Sequence[Weights], n_components: int, *, rough: bool = False
     ) -> tuple["SolutionPath", list[Solution]]:
@@ -78,11 +88,13 @@ class SolutionPath:
             n_components, min(sum(pencil.coordinates.sizes), pencil.problem.eeg.n_samples)
         )
         # Where it is cheap, one pair more makes sure that none above it was missed.
-        count = n_components + (pencil.problem.size == "small")
+        cheap = pencil.problem.size == "small"
+        count = n_components + cheap
         if min(len(rows) for rows in basis.vectors[:-1]) <= count:
             basis = basis.extended(pencil, _noise(basis.vectors, count + 1, seed=len(basis)))
         weights = np.array([pencil.weights(*pair) for pair in wanted])
-        pairs = converge(pencil, basis, weights, count, ROUGH if rough else pencil.problem.accuracy)
+        accuracy = ROUGH if rough else pencil.problem.accuracy
+        pairs = converge(pencil, basis, weights, count, accuracy, cheap=cheap)
         excess = pairs.excess[:, :n_components]
 
         roots = np.sqrt(weights)[:, None, pairs.basis.owner]

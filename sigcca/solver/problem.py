@@ -1,13 +1,14 @@
 """Training trials under lags, with every product that does not depend on the method."""
 
 from collections.abc import Callable, Hashable, Sequence
-from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
 
+from sigcca._utils.cache import kept_property
 from sigcca._utils.threads import one_blas_thread, parallel
 from sigcca.errors import InputError
+from sigcca.solver.chunk import Chunk
 from sigcca.solver.eigensolver import Accuracy
 from sigcca.solver.gram import gram, lag_products
 from sigcca.solver.lagged import Lagged
@@ -32,6 +33,12 @@ _STIMULUS_COLUMNS_AT_ONCE = 32
 _SAMPLES_A_LAG_WORTH_STORING = 32
 
 
+def size_class(n_samples: int, width: int) -> str:
+    if n_samples * width <= _SMALL and width <= _WIDEST_SMALL:
+        return "small"
+    return "medium" if n_samples * width <= _LARGE else "large"
+
+
 class Problem:
     """`eeg[subject][trial]` and `stimulus[trial]` are (rows, samples); lags are in samples.
 
@@ -39,6 +46,8 @@ class Problem:
     and shared filters go by. `unshrunk` asks for float64 throughout. Subjects are whitened on
     `self.eeg` and couple through `self.coupled`, which is the same unless a subclass says so.
     """
+
+    _writes_to_trials = False
 
     @one_blas_thread()
     def __init__(
@@ -52,12 +61,11 @@ class Problem:
         unshrunk: bool = False,
         reuse: Reuse | None = None,
     ) -> None:
-        self.places, self._given, self._reuse = places, eeg, reuse
+        self.places, self._given, self.reuse, self.unshrunk = places, eeg, reuse, unshrunk
         channels = [len(view[0]) for view in eeg]
         n_samples = sum(trial.shape[1] for trial in eeg[0])
         size = n_samples * sum(channels) * len(lags)
-        small = size <= _SMALL and size / n_samples <= _WIDEST_SMALL
-        self.size = "small" if small else "medium" if size <= _LARGE else "large"
+        self.size = size_class(n_samples, sum(channels) * len(lags))
         self.accuracy = _ACCURACY[self.size]
         self.dtype = np.dtype(float if unshrunk or self.size == "small" else np.float32)
 
@@ -66,26 +74,31 @@ class Problem:
         stimulus_width = 0 if self.stimulus is None else self.stimulus.width
         require_memory(channels, len(lags), n_samples, stimulus_width, self.dtype.itemsize)
 
-        self.eeg = self.coupled = Lagged(eeg, lags, self.dtype)
+        shared = None if self._writes_to_trials else reuse
+        self.eeg = self.coupled = Lagged(eeg, lags, self.dtype, reuse=shared)
         own = parallel(self._subject_products, range(len(eeg)), 2.0 * size * max(channels))
         self.grams = [matrix for matrix, _ in own]
         self.moments = [moments for _, moments in own]
 
     @property
     def nbytes(self) -> int:
-        summed = 0 if self.coupled is self.eeg else self.coupled.nbytes
+        """Beside its `chunks`, which others may share."""
         copies = 2 if "spectra" in vars(self) else 1
-        return self.eeg.nbytes + summed + copies * sum(matrix.nbytes for matrix in self.grams)
+        return copies * sum(matrix.nbytes for matrix in self.grams)
+
+    @property
+    def chunks(self) -> list[Chunk]:
+        return [*self.eeg.chunks, *self.coupled.chunks]
 
     @property
     def factorising_flops(self) -> float:
         return sum(4.0 * len(matrix) ** 3 for matrix in self.grams)
 
-    @cached_property
+    @kept_property
     def between_subjects(self) -> float:
         return squared_norm_between(self.eeg, self.grams, _PROBE_ACCURACY[self.size])
 
-    @cached_property
+    @kept_property
     def spectra(self) -> list[tuple[np.ndarray, np.ndarray]]:
         """Each subject's unshrunk eigenvalues and eigenvectors; shrinkage only moves the values."""
 
@@ -99,7 +112,7 @@ class Problem:
             10 * self.factorising_flops,
         )
 
-    @cached_property
+    @kept_property
     def stimulus_products(self) -> tuple[np.ndarray, Moments, np.ndarray]:
         """YᵀY, its moments, and YᵀX."""
         stimulus = self.stimulus
@@ -129,7 +142,7 @@ class Problem:
         return matrix, Moments.of(matrix, self.eeg, subject)
 
     def _gram(self, subject: int) -> np.ndarray:
-        rows, lags, reuse = self.eeg.rows[subject], self.eeg.lags, self._reuse
+        rows, lags, reuse = self.eeg.rows[subject], self.eeg.lags, self.reuse
         if reuse is None or min(self.eeg.lengths) < _SAMPLES_A_LAG_WORTH_STORING * len(lags):
             return self.eeg.gram(rows)
 
@@ -141,7 +154,7 @@ class Problem:
         return gram(map(stored, self._given[subject], trials), trials, lags)
 
     def _remember(self, what: Hashable, subject: int, compute: Callable[[], T]) -> T:
-        if self._reuse is None:
+        if self.reuse is None:
             return compute()
         key = (what, self.eeg.lags, self.dtype, type(self).__name__)
-        return self._reuse.get(key, self._given[subject], compute)
+        return self.reuse.get(key, self._given[subject], compute)

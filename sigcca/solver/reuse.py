@@ -1,5 +1,6 @@
 """Work that fits on the same trials can share."""
 
+import threading
 import weakref
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
@@ -29,6 +30,8 @@ class Reuse:
 
     def __init__(self, limit: int = 1_000_000_000) -> None:
         self._cache = ByteCache(limit)
+        self._held: weakref.WeakValueDictionary[Hashable, Any] = weakref.WeakValueDictionary()
+        self._lock = threading.Lock()
 
     @property
     def nbytes(self) -> int:
@@ -47,3 +50,19 @@ class Reuse:
         if any(known() is not trial for known, trial in zip(kept.trials, trials, strict=True)):
             self._cache.put(key, kept := keep())
         return kept.value
+
+    def while_held(
+        self, what: Hashable, trials: Sequence[np.ndarray], compute: Callable[[], T]
+    ) -> T:
+        """Like `get`, but remembered only as long as a caller holds it: it takes no room here."""
+        key = (what, *map(id, trials))
+        with self._lock:
+            turn = self._held.setdefault(("turn", key), threading.Lock())
+        with turn:
+            if (value := self._held.get(key)) is None:
+                value = compute()
+                # The trials live as long as the value, so that no others take over their ids.
+                weakref.finalize(value, len, trials)
+                with self._lock:
+                    self._held[key] = value
+            return value

@@ -68,7 +68,7 @@ def ledoit_wolf(moments: Moments) -> Shrinkage:
     distance = moments.squared - moments.width * target**2
     if distance <= 1e-12 * moments.squared:
         return Shrinkage()
-    variance = squared_norm(moments.row_power) - moments.squared / moments.present.sum()
+    variance = squared_norm(moments.row_power) - moments.squared / int(moments.present.sum())
     weight = min(max(variance / distance, 0.0), _LARGEST_WEIGHT)
     return Shrinkage(1 - weight, weight * target)
 

@@ -154,6 +154,19 @@ def isc_of_units(units: np.ndarray) -> np.ndarray:
     return (np.einsum("...t,...t->...", total, total) - own) / (count * (count - 1))
 
 
+def isc_of_centred(z: np.ndarray) -> np.ndarray:
+    """The ISC of (subjects, n, samples) in three reads, where means are small beside the spread."""
+    count, _, n_samples = z.shape
+    sums = np.vecdot(z, np.ones(n_samples, z.dtype)).astype(float)
+    if np.isnan(sums).any():
+        return isc_of_units(unit_signals(z))
+    power = np.vecdot(z, z) - sums**2 / n_samples
+    scales = np.where(power > 0, power, np.inf) ** -0.5
+    total = (scales.T[:, None].astype(z.dtype) @ z.swapaxes(0, 1))[:, 0].astype(float)
+    between = np.vecdot(total, total) - total.sum(axis=1) ** 2 / n_samples - (power > 0).sum(0)
+    return between / (count * (count - 1))
+
+
 def pair_correlations(z: np.ndarray) -> np.ndarray:
     """Of one component's (subjects, trials, samples): (subjects, subjects), NaN on the diagonal."""
     return weighted_mean(*pair_table(unit_signals(z)))

@@ -10,7 +10,8 @@ from sigcca._utils.threads import one_blas_thread
 from sigcca.data.channels import match_channels, why_channels_cannot_pool
 from sigcca.data.dataset import Dataset
 from sigcca.errors import InputError
-from sigcca.solver.lagged import Lagged, checked_lags, normalise
+from sigcca.solver.chunk import normalise
+from sigcca.solver.lagged import Lagged, checked_lags
 from sigcca.solver.memory import require_memory
 from sigcca.splits import Split
 from sigcca.stats.correlation import (

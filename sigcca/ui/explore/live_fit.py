@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from sigcca._utils.cache import ByteCache
 from sigcca._utils.progress import part_of
+from sigcca.analysis.abreast import fit_abreast
 from sigcca.analysis.analyse import decode, evaluate, result_of, with_templates
 from sigcca.analysis.cautions import with_cautions
 from sigcca.analysis.fitting import fit_methods, rho_for, runnable, split_trials
@@ -14,6 +15,7 @@ from sigcca.analysis.folds import joined
 from sigcca.analysis.result import Result
 from sigcca.analysis.rho_path import RhoPath, rho_paths
 from sigcca.data.dataset import Dataset
+from sigcca.estimators.search import Search
 from sigcca.methods import METHODS
 from sigcca.quality.check import Quality, check
 from sigcca.results.record import MethodResult
@@ -23,6 +25,7 @@ from sigcca.splits import fold_settings
 
 # These take a pass over the training trials, so they are made only when asked for.
 Extra = Literal["decoding", "templates"]
+Paths = dict[tuple[str, float | None], RhoPath]
 
 _MOST_BYTES_OF_RESULTS = 15_000_000
 
@@ -45,13 +48,17 @@ class LiveFit:
         reuse: Reuse | None = None,
         quality: Quality | None = None,
     ) -> None:
-        self._trials = trials
-        self._folds = [_LiveFold(trials, fold, reuse) for fold in fold_settings(trials, settings)]
+        self._trials, self._reuse = trials, reuse or Reuse()
+        self._folds = [
+            _LiveFold(trials, fold, self._reuse) for fold in fold_settings(trials, settings)
+        ]
+        self._starting, self._started = threading.Lock(), False
         self._quality = quality or check(trials).holding_out(trials, self._folds[0].split.test)
 
     @property
     def nbytes(self) -> int:
-        return self._trials.nbytes + sum(fold.nbytes for fold in self._folds)
+        parts = {part for fold in self._folds for part in fold.parts}
+        return self._trials.nbytes + sum(part.nbytes for part in parts)
 
     def result(self, settings: Settings, extra: Extra | None = None) -> Result:
         *_, result = self.filling_in(settings, extra)
@@ -59,6 +66,7 @@ class LiveFit:
 
     def filling_in(self, settings: Settings, extra: Extra | None = None) -> Iterator[Result]:
         """The result so far before each fold that takes a fit, and at last the whole."""
+        self._start(settings)
         done: list[Result] = []
         for index, fold in enumerate(self._folds):
             if done and not fold.is_ready(settings):
@@ -73,8 +81,22 @@ class LiveFit:
 
     def prepare_later_components(self, settings: Settings) -> None:
         """Do now the work that the first Q above 1 would otherwise wait for."""
+        self._start(settings)
         for fold in self._folds:
             fold.prepare_later_components(settings)
+
+    def _start(self, settings: Settings) -> None:
+        with self._starting:
+            if not self._started:
+                splits = [(fold.trials, fold.split) for fold in self._folds]
+                fitted = fit_abreast(splits, settings, self._reuse)
+                paths = [
+                    fold.paths_of(each, settings)
+                    for fold, each in zip(self._folds, fitted, strict=True)
+                ]
+                for fold, own in zip(self._folds, paths, strict=True):
+                    fold.paths = own
+                self._started = True
 
     def _joined(self, folds: list[Result], settings: Settings) -> Result:
         result = joined(folds, self._trials.subjects, settings)
@@ -82,21 +104,21 @@ class LiveFit:
 
 
 class _LiveFold:
-    def __init__(self, trials: Dataset, settings: Settings, reuse: Reuse | None) -> None:
-        (self._trials, self.split), self._reuse = split_trials(trials, settings), reuse
-        self._keys = runnable(settings, self._trials)[0]
-        self._paths: dict[tuple[str, float | None], RhoPath] = {}
+    def __init__(self, trials: Dataset, settings: Settings, reuse: Reuse) -> None:
+        (self.trials, self.split), self._reuse = split_trials(trials, settings), reuse
+        self._keys = runnable(settings, self.trials)[0]
+        self.paths: Paths = {}
         self._results = ByteCache(_MOST_BYTES_OF_RESULTS)
         self._fitting, self._deepening = threading.Lock(), threading.Lock()
 
     @property
-    def nbytes(self) -> int:
-        parts: set[Any] = {
-            part
-            for path in self._paths.values()
-            for part in (path, path.test, path.search, path.search.problem, path.search.validation)
-        }
-        return self._results.nbytes + sum(part.nbytes for part in parts)
+    def parts(self) -> Iterator[Any]:
+        """All that takes room. Some of it is shared between methods, and between folds."""
+        yield self._results
+        for path in self.paths.values():
+            search = path.search
+            yield from (path, search, search.problem, *search.problem.chunks)
+            yield from (*path.test.chunks, *search.validation.chunks)
 
     def result(self, settings: Settings, extra: Extra | None) -> Result:
         if settings.n_components > 1:
@@ -104,20 +126,20 @@ class _LiveFold:
         paths = self._paths_for(settings)
 
         def tested(key: str) -> MethodResult:
-            asked = (rho_for(key, settings, self._trials), settings.n_components)
+            asked = (rho_for(key, settings, self.trials), settings.n_components)
             return self._results.get(
                 (_slot(key, settings), asked), lambda: evaluate(key, paths[key], settings)
             )
 
         searches = {key: path.search for key, path in paths.items()}
         methods = {key: tested(key) for key in paths}
-        result = result_of(self._trials, self.split, settings, searches, methods)
+        result = result_of(self.trials, self.split, settings, searches, methods)
         if extra == "templates":
-            return with_templates(result, self._trials.select(trials=self.split.train))
-        return replace(result, decoding=decode(self._trials, result)) if extra else result
+            return with_templates(result, self.trials.select(trials=self.split.train))
+        return replace(result, decoding=decode(self.trials, result)) if extra else result
 
     def is_ready(self, settings: Settings) -> bool:
-        paths = [self._paths.get(_slot(key, settings)) for key in self._keys]
+        paths = [self.paths.get(_slot(key, settings)) for key in self._keys]
         return all(p and (settings.n_components == 1 or p.has_later_components) for p in paths)
 
     def prepare_later_components(self, settings: Settings) -> None:
@@ -126,21 +148,31 @@ class _LiveFold:
                 with self._deepening:
                     path.with_later_components()
 
+    def paths_of(self, searches: dict[str, Search], settings: Settings) -> Paths:
+        paths = rho_paths(searches, self.trials.select(trials=self.split.test)) if searches else {}
+        return {_slot(key, settings): path for key, path in paths.items()}
+
     def _paths_for(self, settings: Settings) -> dict[str, RhoPath]:
-        with self._fitting:
-            if lacking := [key for key in self._keys if _slot(key, settings) not in self._paths]:
-                train, validation, test = self.split.of(self._trials)
-                by_hand = [path for (_, at), path in self._paths.items() if at is not None]
-                if by_hand and settings.pooling is not None:
-                    searches = {"pooled": by_hand[0].search.at_pooling(settings.pooling)}
-                else:
-                    asked = settings.replace(methods=lacking)
-                    searches = fit_methods(train, validation, asked, self._reuse)
-                new = {_slot(key, settings): p for key, p in rho_paths(searches, test).items()}
-                # Of the poolings set by hand only the latest is kept, which bounds the memory.
-                outdated = by_hand if settings.pooling is not None else []
-                self._paths = {s: p for s, p in self._paths.items() if p not in outdated} | new
-            return {key: self._paths[_slot(key, settings)] for key in self._keys}
+        slots, paths = {key: _slot(key, settings) for key in self._keys}, self.paths
+        if not paths.keys() >= set(slots.values()):
+            with self._fitting:
+                paths = self.paths = self._with_lacking(settings)
+        return {key: paths[slot] for key, slot in slots.items()}
+
+    def _with_lacking(self, settings: Settings) -> Paths:
+        if not (lacking := [key for key in self._keys if _slot(key, settings) not in self.paths]):
+            return self.paths
+        by_hand = [path for (_, at), path in self.paths.items() if at is not None]
+        if by_hand and settings.pooling is not None:
+            searches = {"pooled": by_hand[0].search.at_pooling(settings.pooling)}
+        else:
+            train, validation, _ = self.split.of(self.trials)
+            asked = settings.replace(methods=lacking)
+            searches = fit_methods(train, validation, asked, self._reuse)
+        # Of the poolings set by hand only the latest is kept, which bounds the memory.
+        outdated = by_hand if settings.pooling is not None else []
+        kept = {slot: path for slot, path in self.paths.items() if path not in outdated}
+        return kept | self.paths_of(searches, settings)
 
 
 def _slot(key: str, settings: Settings) -> tuple[str, float | None]:
