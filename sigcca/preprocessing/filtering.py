@@ -1,7 +1,10 @@
 """Zero-phase band-pass and resampling of one (rows, samples) signal."""
 
+import math
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import lru_cache
+from itertools import groupby, islice
 from typing import Any
 
 import numpy as np
@@ -18,6 +21,7 @@ _PADDING_PERIODS = 3
 # Beside a gap, this much of the band's longest period is given up.
 _MARGIN_PERIODS = 0.25
 _VALUES_AT_ONCE = 4_000_000
+_VALUES_A_BATCH = 200_000
 
 
 def check_band_and_rate(band: Any, sfreq: float, new_sfreq: Any) -> tuple[Band | None, float]:
@@ -53,6 +57,16 @@ def reduce_signal(signal: np.ndarray, sfreq: float, band: Band | None, rate: flo
         for first in range(0, len(signal), step)
     ]
     return np.vstack(parts)
+
+
+def reduce_each(
+    signals: Iterable[np.ndarray], sfreq: float, band: Band | None, rate: float
+) -> Iterator[np.ndarray]:
+    """`reduce_signal` of each. Short ones go together, since SciPy designs filters at every call."""
+    for shape, alike in groupby(signals, np.shape):
+        while some := list(islice(alike, max(1, _VALUES_A_BATCH // math.prod(shape)))):
+            rows = np.vstack(some) if len(some) > 1 else some[0]
+            yield from np.split(reduce_signal(rows, sfreq, band, rate), len(some))
 
 
 def _reduce_rows(rows: np.ndarray, sfreq: float, band: Band | None, rate: float) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import replace
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from sigcca.data.history import PREPROCESS
 from sigcca.data.segments import find_stimulus_ids, renumber
 from sigcca.errors import InputError
 from sigcca.preprocessing import hum, missing
-from sigcca.preprocessing.filtering import check_band_and_rate, highest_kept, reduce_signal
+from sigcca.preprocessing.filtering import check_band_and_rate, highest_kept, reduce_each
 
 _LARGEST_UPSAMPLING = 8
 
@@ -72,16 +73,15 @@ def preprocess(
     data = missing.settle_channels(given) if gappy else given
     humming = _hum_cautions(data, highest_kept(band, rate))
 
+    by_trial = {trial: list(own) for trial, own in groupby(pieces, lambda piece: piece.trial)}
+
     def cut(view: tuple[np.ndarray, ...]) -> tuple[np.ndarray, ...]:
-        trials, reduced, last = [], view[0], None
-        for piece in pieces:
-            if piece.trial != last:
-                last, reduced = (
-                    piece.trial,
-                    reduce_signal(view[piece.trial], data.sfreq, band, rate),
-                )
-            trials.append(arrays.frozen(reduced[:, piece.start : piece.stop]))
-        return tuple(trials)
+        reduced = reduce_each((view[trial] for trial in by_trial), data.sfreq, band, rate)
+        return tuple(
+            arrays.frozen(signal[:, piece.start : piece.stop])
+            for signal, own in zip(reduced, by_trial.values(), strict=True)
+            for piece in own
+        )
 
     runs = [run for run, _ in data._places]
     firsts = [round(first * rate / data.sfreq) for _, first in data._places]

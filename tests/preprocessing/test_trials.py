@@ -95,3 +95,14 @@ def test_prepare_leaves_out_by_name_and_says_so():
     )
     np.testing.assert_array_equal(prepared.eeg[1][0], prepared.eeg[0][0][[0, 2]])
     assert len(prepared.notes) == 3
+
+
+def test_a_recording_is_filtered_alike_whatever_stands_beside_it():
+    random = np.random.default_rng(0)
+    eeg = [[random.normal(size=(3, n)) for n in (900, 900, 700, 900)] for _ in range(2)]
+    eeg[0][1][:, 300:420] = np.nan
+    data = Dataset.from_arrays(eeg, None, 100)
+    together = preprocess(data, (2, 10), 25, None)
+    for trial in range(4):
+        alone = preprocess(data.select(trials=[trial]), (2, 10), 25, None)
+        np.testing.assert_array_equal(together.eeg[0][trial], alone.eeg[0][0])
