@@ -3,7 +3,8 @@
     python -m benchmarks.latency
 
 DTU is measured where subjects 1–12 are on this machine. The peer is the same slider on a page that
-only draws a fixed Plotly chart: what Streamlit and the browser need anyway.
+only draws a fixed Plotly chart: what Streamlit and the browser need anyway. All five folds
+are fitted; launch and a new fit count until the first of them is drawn.
 """
 
 import sys
@@ -18,27 +19,27 @@ from benchmarks import dashboard
 from benchmarks.measuring import print_table
 from sigcca.datasets.catalogue import CATALOGUE
 
-_CHART = "chart_isc_by_component"
+_CURVE, _BARS = "chart_isc_against_rho", "chart_isc_by_component"
 _BARE_PAGE = f"""
 import plotly.graph_objects as go, streamlit as st
 value = st.sidebar.select_slider("Value", range(19), key="setting_rho")
-st.plotly_chart(go.Figure(go.Bar(y=[value, 1, 2])), key="{_CHART}")
+st.plotly_chart(go.Figure(go.Scatter(y=[value, 1, 2])), key="{_CURVE}")
 """
-# Resolves, with the milliseconds since the mouse was released, once other bars are painted.
-_WATCH = f"""() => {{
-    const bars = () => JSON.stringify(
-        document.querySelector('.st-key-{_CHART} .js-plotly-plot')?._fullData?.map(t => t.y));
-    const before = bars();
-    window.redrawn = new Promise(done => addEventListener('pointerup', event => {{
-        const look = () => bars() && bars() !== before
+# Resolves, with the milliseconds since the mouse was released, once other values are painted.
+_WATCH = """chart => {
+    const values = () => JSON.stringify(
+        document.querySelector(`.st-key-${chart} .js-plotly-plot`)?._fullData?.map(t => t.y));
+    const before = values();
+    window.redrawn = new Promise(done => addEventListener('pointerup', event => {
+        const look = () => values() && values() !== before
             ? requestAnimationFrame(() => done(performance.now() - event.timeStamp))
             : requestAnimationFrame(look);
         look();
-    }}, {{once: true, capture: true}}));
-}}"""
+    }, {once: true, capture: true}));
+}"""
 
 
-def drag(tab: dashboard.Tab, setting: str, shares: list[float]) -> float:
+def drag(tab: dashboard.Tab, setting: str, shares: list[float], chart: str = _CURVE) -> float:
     """Median milliseconds over moves of the thumb to these shares of its track."""
     times = []
     for share in shares:
@@ -48,7 +49,7 @@ def drag(tab: dashboard.Tab, setting: str, shares: list[float]) -> float:
         assert track is not None
         assert thumb is not None
         height = thumb["y"] + thumb["height"] / 2
-        tab.page.evaluate(_WATCH)
+        tab.page.evaluate(_WATCH, chart)
         tab.page.mouse.move(thumb["x"] + thumb["width"] / 2, height)
         tab.page.mouse.down()
         tab.page.mouse.move(track["x"] + share * track["width"], height)
@@ -61,7 +62,7 @@ def drag(tab: dashboard.Tab, setting: str, shares: list[float]) -> float:
 def first_chart(browser: Browser, url: str) -> dashboard.Tab:
     tab = dashboard.Tab(browser)
     tab.page.goto(url)
-    tab.keyed(_CHART).locator(".bars").first.wait_for()
+    tab.keyed(_CURVE).locator(".scatterlayer .point").first.wait_for()
     return tab
 
 
@@ -87,13 +88,13 @@ def main() -> None:
             for dataset in ["cvep"] + ["dtu"] * (
                 not CATALOGUE["dtu"].bytes_to_download(None, None)
             ):
-                tab = first_chart(browser, f"{server.url}/explore?dataset={dataset}")
-                time.sleep(20)  # The server prepares later components and the lessons meanwhile.
+                tab = first_chart(browser, f"{server.url}/explore?dataset={dataset}&fold=all")
+                time.sleep(20)  # The server gets ready for the sliders meanwhile.
                 rows.append((f"{dataset}: ρ", drag(tab, "rho", along_rho), bare))
                 rows.append(
                     (
                         f"{dataset}: Q",
-                        drag(tab, "n_components", [0.25, 0.5, 0.75, 0.98, 0.02]),
+                        drag(tab, "n_components", [0.25, 0.5, 0.75, 0.98, 0.02], _BARS),
                         bare,
                     )
                 )

@@ -3,13 +3,14 @@
 import streamlit as st
 
 from sigcca.ui import controls, shell, source, widgets
-from sigcca.ui.explore import fitting, headline, sidebar, take_away, views
+from sigcca.ui.explore import fitting, headline, sidebar, take_away, training_curve, views, welcome
 from sigcca.ui.visitor import visitor
 
 shell.enter()
 who = visitor()
+welcome.draw()
 notices = st.container()
-data, under_way = None, False
+data, under_way, who.awaited = None, False, None
 
 # Whatever goes wrong here, the last good result is still drawn below.
 with notices, widgets.reporting():
@@ -33,8 +34,13 @@ if result := who.opened or who.shown:
 else:
     shell.show_link()
 
+if who.awaited is None:
+    who.stop(training_curve.SLOT)
 if under_way:
     with notices, widgets.reporting():
         fitting.await_more(notices)
+elif who.awaited:
+    with notices, widgets.reporting():
+        who.awaited()
 elif data is not None:
-    fitting.prepare_later_components(data)
+    fitting.prepare_moves(data)

@@ -58,6 +58,12 @@ def fold_settings(data: Dataset, settings: Settings) -> list[Settings]:
     ]
 
 
+def most_to_train_on(data: Dataset, settings: Settings) -> int:
+    """The trials of the fold that has most."""
+    folds = fold_settings(data, settings.replace(training_duration=None))
+    return max(len(full_split(data, fold).train) for fold in folds)
+
+
 def _leaves_out_a_long_run(data: Dataset, folds: Sequence[Settings]) -> bool:
     """Whether a fold trains on nothing of a run that has a segment for every fold."""
     long = [own for own in _segments_by_run(data) if len(own) >= len(folds)]

@@ -5,6 +5,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 
@@ -25,6 +26,7 @@ POOLINGS = (0.0, 0.3, 0.6, 0.85, 1.0)
 RIDGES = (0.001, 0.01, 0.1, 1.0, 10.0)
 
 _ERRORS_BEHIND_A_CONTENDER = 2
+_MOST_KEPT_BETWEEN = 12
 
 Point = tuple[float, float, float]
 Paths = dict[Variant, SolutionPath]
@@ -92,7 +94,7 @@ class Search:
         self.problem, self.train, self.grid, self._variant = problem, train, grid, grid.variant
         self._winner_only = winner_only
         self._at_every_pooling: Search | None = None
-        self._at_stops: dict[float, list[Candidate]] = {}
+        self._between: dict[float, list[Candidate]] = {}
         self._candidates: list[Candidate] = []
         first = self._variant_at(grid.points([max(grid.rhos)])[0])
         self._paths = {first: SolutionPath.start(Pencil(problem, first))}
@@ -102,13 +104,13 @@ class Search:
 
     @property
     def basis_bytes(self) -> int:
-        stops = sum(2 * c.first.filters.nbytes for at in self._at_stops.values() for c in at)
-        return stops + sum(path.basis.nbytes for path in self._paths.values())
+        return sum(path.basis.nbytes for path in self._paths.values())
 
     @property
     def nbytes(self) -> int:
         whiteners = sum(path.pencil.coordinates.nbytes for path in self._paths.values())
-        filters = sum(2 * candidate.first.filters.nbytes for candidate in self._candidates)
+        candidates = chain(self._candidates, *list(self._between.values()))
+        filters = sum(2 * candidate.first.filters.nbytes for candidate in candidates)
         whole = self._at_every_pooling
         return self.basis_bytes + (whole.nbytes if whole else whiteners) + filters
 
@@ -118,16 +120,19 @@ class Search:
         other = copy.copy(whole := self._at_every_pooling or self)
         other.grid, other._at_every_pooling = replace(self.grid, poolings=(pooling,)), whole
         other._paths, other._candidates = other._candidates_at(self.grid.rhos)
+        other._between = {}
         return other
 
     @one_blas_thread()
     def deepened(self, rhos: Sequence[float], n_components: int) -> "Search":
         """The same search, with bases that hold `n_components` at each of these ρ."""
         other = copy.copy(self)
-        other._at_stops = {rho: self._at(rho) for rho in rhos}
-        points = [best(candidates).point for candidates in other._at_stops.values()]
-        paths = {variant: path.whole_if_narrow() for variant, path in self._paths.items()}
-        other._paths, _ = self._solve(paths, points, n_components)
+        other._between = stops = {rho: self._at(rho) for rho in rhos}
+        if all(path.is_narrow for path in self._paths.values()):
+            other._paths = {key: path.with_whole_basis() for key, path in self._paths.items()}
+        else:
+            points = [best(candidates).point for candidates in stops.values()]
+            other._paths, _ = self._solve(self._paths, points, n_components)
         return other
 
     @one_blas_thread()
@@ -161,7 +166,11 @@ class Search:
 
     def _at(self, rho: float) -> list[Candidate]:
         known = [c for c in self._candidates if math.isclose(c.first.rho, rho)]
-        return known or self._at_stops.get(rho) or self._candidates_at([rho])[1]
+        if not (known := known or self._between.get(rho)):
+            known = self._candidates_at([rho])[1]
+            if len(self._between) < _MOST_KEPT_BETWEEN:
+                self._between[rho] = known
+        return known
 
     def _candidates_at(self, rhos: Sequence[float]) -> tuple[Paths, list[Candidate]]:
         points = self.grid.points(rhos)

@@ -46,6 +46,7 @@ def head_maps(
     heading: str = "",
     notes: Sequence[str] = (),
     facts: Mapping[str, Sequence[Any]] = {},
+    letters_a_line: int = _LETTERS_A_LINE,
 ) -> go.Figure:
     """One map for each (channels,) in `values`. `ch_names` is one list for all, or one per map.
 
@@ -64,12 +65,12 @@ def head_maps(
         figure = _heads(maps, located, columns, shared_scale, unit, row_height)
     else:
         figure = _bars(maps, min(columns or 3, 3, len(maps)), shared_scale, unit)
-    return _captioned(figure, heading, notes)
+    lines = [line for note in notes for line in textwrap.wrap(note, letters_a_line)]
+    return _captioned(figure, heading, lines)
 
 
-def _captioned(figure: go.Figure, heading: str, notes: Sequence[str]) -> go.Figure:
+def _captioned(figure: go.Figure, heading: str, lines: Sequence[str]) -> go.Figure:
     """In bands above and below the maps, whose axes give way."""
-    lines = [line for note in notes for line in textwrap.wrap(note, _LETTERS_A_LINE)]
     layout, inner = figure.layout, figure.layout.height
     above, below = 2 * _LINE_HEIGHT * bool(heading), _LINE_HEIGHT * (len(lines) + 1) * bool(lines)
     layout.height = height = above + inner + below

@@ -28,7 +28,7 @@ HELD_OUT = "Held-out ISC"
 _ZERO_ON_LOG_AXIS = -1.75
 _MOST_WINDOWS = 200
 # With margins that already hold the labels and the legend, Plotly lays a figure out only once.
-_FOLLOWING_A_SLIDER: dict[str, Any] = {"height": 330, "margin": {"l": 70, "b": 60, "t": 56}}
+FOLLOWING_A_SLIDER: dict[str, Any] = {"height": 300, "margin": {"l": 64, "b": 52, "t": 56}}
 
 
 def rho_position(rho: float) -> float:
@@ -74,7 +74,7 @@ def against_rho(result: ResultData, view: View) -> go.Figure:
         "Held-out ISC, component 1",
         xaxis=rho_axis(),
         yaxis={"rangemode": "tozero"},
-        **_FOLLOWING_A_SLIDER,
+        **FOLLOWING_A_SLIDER,
     )
 
 
@@ -165,7 +165,7 @@ def by_component(result: ResultData, view: View) -> go.Figure:
         HELD_OUT,
         xaxis={"type": "category"},
         scattermode="group",
-        **_FOLLOWING_A_SLIDER,
+        **FOLLOWING_A_SLIDER,
     )
 
 

@@ -12,6 +12,7 @@ from sigcca.plots.headmap import head_maps
 from sigcca.plots.view import View, evenly
 from sigcca.quality.findings import listed
 from sigcca.results.record import ResultData
+from sigcca.results.verdict import lead
 
 _MOST_LAGS_SIDE_BY_SIDE = 7
 _WEAK = 0.5
@@ -34,6 +35,22 @@ def group_patterns(result: ResultData, view: View) -> go.Figure:
         heading=f"Group pattern of component {view.component + 1}, by method and lag",
         notes=list(_notes(groups, lags, result.about.subjects)),
         facts={"series": list(groups), "lag_ms": [1000 * time for time in times.values()]},
+    )
+
+
+def lead_pattern(result: ResultData) -> go.Figure:
+    """The first component of the method that the verdict rests on, for a narrow column."""
+    found = lead(result)
+    group, label = group_pattern(found.model, 0), found.method.label
+    lag = int(group.strengths.argmax())
+    return head_maps(
+        [group.values[:, lag]],
+        group.names,
+        result.about.positions,
+        [f"{label}, {lag_text(found.model.lag_times[lag])}"],
+        row_height=270,
+        notes=list(_notes({label: group}, {label: lag}, result.about.subjects)),
+        letters_a_line=45,
     )
 
 

@@ -62,7 +62,7 @@ def reduce_signal(signal: np.ndarray, sfreq: float, band: Band | None, rate: flo
 def reduce_each(
     signals: Iterable[np.ndarray], sfreq: float, band: Band | None, rate: float
 ) -> Iterator[np.ndarray]:
-    """`reduce_signal` of each. Short ones go together, since SciPy designs filters at every call."""
+    """`reduce_signal` of each. Short ones go together: SciPy designs filters at every call."""
     for shape, alike in groupby(signals, np.shape):
         while some := list(islice(alike, max(1, _VALUES_A_BATCH // math.prod(shape)))):
             rows = np.vstack(some) if len(some) > 1 else some[0]

@@ -69,14 +69,18 @@ class SolutionPath:
         blocks = [*self.pencil.coordinates.project(pulls), np.zeros((0, 0))]
         return SolutionPath(self.pencil, self.basis.extended(self.pencil, blocks), self.steps + 1)
 
+    @property
+    def is_narrow(self) -> bool:
+        """Whether several components at many ρ would take nearly the whole space anyway."""
+        width = sum(part.shape[1] for part in self.basis.vectors)
+        return self.pencil.problem.size == "small" and width <= _WHOLE_BASIS
+
     @one_blas_thread()
-    def whole_if_narrow(self) -> "SolutionPath":
-        """Several components at many ρ would grow the basis to nearly all of it, step by step."""
-        parts, basis = self.basis.vectors, self.basis
-        if self.pencil.problem.size != "small" or sum(p.shape[1] for p in parts) > _WHOLE_BASIS:
-            return self
-        everything = [np.eye(part.shape[1]) for part in parts]
-        return SolutionPath(self.pencil, basis.extended(self.pencil, everything), self.steps + 1)
+    def with_whole_basis(self) -> "SolutionPath":
+        everything = [np.eye(part.shape[1]) for part in self.basis.vectors]
+        return SolutionPath(
+            self.pencil, self.basis.extended(self.pencil, everything), self.steps + 1
+        )
 
     @one_blas_thread()
     def solve(

@@ -1,11 +1,15 @@
 """Visitors' work in the background: queued, shared when identical, stopped when unwanted."""
 
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Generator, Hashable
+from contextlib import suppress
 from typing import Any
 
 from sigcca._utils.progress import following
+
+_SECONDS_BETWEEN_TRIES = 0.3
 
 
 class Stopped(BaseException):
@@ -106,7 +110,17 @@ class Lane:
             job.finished.set()
 
 
-# Separate lanes, so that a long fit holds up no short one, and other long work holds up neither.
-LIGHT, HEAVY = Lane(2), Lane(1)
-FILES, DOWNLOADS, EXPERIMENTS = Lane(2), Lane(1), Lane(1)
-IDLE = Lane(1, yields_to=(LIGHT, HEAVY))
+# Separate lanes, so that a long fit holds up no short one, other long work holds up neither, and
+# no fit holds up a move along one that is there.
+LIGHT, HEAVY, MOVES = Lane(2), Lane(1), Lane(4)
+FILES, DOWNLOADS, EXPERIMENTS, CURVES = Lane(2), Lane(1), Lane(1), Lane(1)
+IDLE = Lane(1, yields_to=(LIGHT, MOVES, CURVES))
+
+
+def when_idle(work: Callable[[], Any]) -> None:
+    """Work that nobody waits for. It must be able to carry on where it was stopped."""
+    while True:
+        with suppress(Stopped):
+            IDLE.submit(work, work, "the server").outcome()
+            return
+        time.sleep(_SECONDS_BETWEEN_TRIES)

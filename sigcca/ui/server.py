@@ -3,24 +3,16 @@
 import os
 import socket
 import threading
-import time
-from contextlib import suppress
 from pathlib import Path
 
 from streamlit import net_util
 from streamlit.web import cli
 
 from sigcca._utils.locations import APP_FOLDER
-from sigcca.datasets.catalogue import default_dataset
 from sigcca.errors import InputError
-from sigcca.lessons import LESSONS
-from sigcca.lessons.lesson import REAL, SIMULATED
-from sigcca.ui import source
-from sigcca.ui.explore import fitting
+from sigcca.ui import warm_up
 from sigcca.ui.hosting import cap_memory, is_loopback
-from sigcca.ui.visitor import Visitor
 
-_SECONDS_FOR_THE_FIRST_PAGE = 5
 _EVERY_ADDRESS = ("0.0.0.0", "::")
 
 
@@ -48,7 +40,8 @@ def serve(
         cap_memory()
     # Streamlit would ask an outside host for this machine's address, to judge a foreign origin.
     net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
-    threading.Thread(target=_warm_up, daemon=True).start()
+    ahead = warm_up.for_a_class if shared else warm_up.for_one_visitor
+    threading.Thread(target=ahead, daemon=True).start()
     cli.main(["run", str(APP_FOLDER / "app.py"), *options(host, port, shared, open_browser)])
 
 
@@ -76,14 +69,3 @@ def _require_address(host: str, port: int | None) -> None:
             f"The server cannot listen on {host}{f':{port}' if port else ''} ({error}). "
             "Choose another --port or --host."
         ) from None
-
-
-def _warm_up() -> None:
-    """The first result, then the lessons. A failure will show on its page, with its cause."""
-    with suppress(Exception):
-        settings = Visitor.usual(default_dataset())
-        fitting.compute(source.prepared_now(settings), settings, None)
-        time.sleep(_SECONDS_FOR_THE_FIRST_PAGE)
-        for lesson in LESSONS:
-            for data in (SIMULATED, REAL)[: 1 + (settings.dataset == "cvep")]:
-                lesson.outcome(data)

@@ -28,6 +28,11 @@ _STYLE = """<style>
 :is(.st-key-setting_subjects, .st-key-setting_runs)
     button:is([aria-pressed=true], [aria-checked=true], [data-selected]) {
     background: #0072B2 !important; color: white !important}
+[class*=st-key-card_] {padding: 0.4rem 0.75rem}
+.stVerticalBlock:has(> div > .st-key-welcome) {gap: 0.5rem}
+.st-key-welcome p, :is(.st-key-verdict, [class*=st-key-card_]) [data-testid=stCaptionContainer] p {
+    line-height: 1.25}
+.st-key-view [role=tabpanel] {padding-top: 0.5rem}
 div:has(> .st-key-cookie) {display: none}
 </style>"""
 

@@ -31,6 +31,7 @@ class Visitor:
     reference  the analysis that new people are scored against
     studies    the Compare page's designs, by the data that they are for
     stopped    the key of the job that was last stopped, which must not start again by itself
+    awaited    what to wait for once the page is drawn
     """
 
     def __init__(self, settings: Settings) -> None:
@@ -42,6 +43,7 @@ class Visitor:
         self.reference: Result | None = None
         self.studies: dict[Hashable, Any] = {}
         self.stopped: Hashable = None
+        self.awaited: Callable[[], None] | None = None
         self.jobs: dict[str, Job] = {}
         self._set_aside: dict[str | None, Settings] = {}
         self._clean_ups: list[Callable[[], Any]] = [partial(caches.forget, self.token)]
@@ -76,6 +78,16 @@ class Visitor:
     def usual(dataset: str | None) -> Settings:
         settings = Settings() if dataset is None else datasets.defaults(dataset)
         return settings.replace(fold=ALL_FOLDS)
+
+    @staticmethod
+    def opening() -> Settings:
+        """What a newcomer sees: c-VEP with the least training that there can be, one trial."""
+        usual = Visitor.usual(default_dataset())
+        return (
+            usual.replace(training_duration=usual.trial_duration)
+            if usual.dataset == "cvep"
+            else usual
+        )
 
     def adopt(self, data: Dataset, settings: Settings, uploads: Path | None = None) -> None:
         """Analyse these recordings from now on, in place of any earlier ones.
@@ -113,7 +125,7 @@ class Visitor:
 def visitor() -> Visitor:
     """This session's; a new one starts from the link that it came by."""
     if "visitor" not in st.session_state:
-        query, settings = st.query_params.to_dict(), Visitor.usual(default_dataset())
+        query, settings = st.query_params.to_dict(), Visitor.opening()
         try:
             if link.names_settings(query):
                 settings = link.from_query(query, default_dataset())

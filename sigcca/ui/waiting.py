@@ -62,6 +62,15 @@ def wait(
         st.rerun()
 
 
+def wait_for_more(slot: str, label: str, where: Any, is_more: Callable[[Any], bool]) -> Any:
+    """Wait, stoppably, until the job has more to show."""
+    who = visitor()
+    who.stopped = who.jobs[slot].key  # Should it fail, it must not start again by itself.
+    found = wait(slot, label, stoppable=True, where=where, enough=is_more)
+    who.stopped = None
+    return found
+
+
 def run(label: str, key: Hashable, work: Callable[[], T], lane: jobs.Lane) -> T:
     """Start the job for `key`, unless it is under way, and wait for it."""
     visitor().start(label, key, work, lane)

@@ -1,26 +1,31 @@
 """Gets Explore its result: at once from a fit at hand, or through the queue."""
 
+import time
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 
 import streamlit as st
 
+from sigcca._utils.progress import checkpoint
 from sigcca.analysis.cost import duration_text, seconds_for
 from sigcca.analysis.dense_lags import dense_lags
 from sigcca.analysis.paper_line import paper_line
 from sigcca.analysis.result import Result
+from sigcca.analysis.rho_path import PATH_COMPONENTS, PATH_RHOS
 from sigcca.data.dataset import Dataset
 from sigcca.errors import InputError
 from sigcca.settings import Settings
 from sigcca.splits import fixed_split, fold_settings
-from sigcca.ui import caches, jobs, source, waiting
+from sigcca.ui import caches, hosting, jobs, source, waiting
 from sigcca.ui.checking import checked
 from sigcca.ui.explore.live_fit import Extra, LiveFit, fit_settings
 from sigcca.ui.visitor import visitor
 
-_SLOT = "fit"
+_SLOT, _AHEAD = "fit", "moves ahead"
 _LABEL = "Fitting"
+# On a laptop it draws with the same cores.
+_SECONDS_FOR_THE_BROWSER = 1.0
 
 
 def fit_key(data: Dataset, settings: Settings, owner: str | None) -> Hashable:
@@ -28,8 +33,15 @@ def fit_key(data: Dataset, settings: Settings, owner: str | None) -> Hashable:
 
 
 def compute(
-    data: Dataset, settings: Settings, owner: str | None, extra: Extra | None = None
+    data: Dataset,
+    settings: Settings,
+    owner: str | None,
+    extra: Extra | None = None,
+    *,
+    keep: bool = True,
 ) -> Result:
+    if not keep and caches.FITS.peek(fit_key(data, settings, owner)) is None:
+        return _new_fit(data, settings, owner).result(settings, extra)
     *_, result = _filling_in(data, settings, owner, extra)
     return result
 
@@ -38,13 +50,15 @@ def _filling_in(
     data: Dataset, settings: Settings, owner: str | None, extra: Extra | None = None
 ) -> Iterator[Result]:
     key = fit_key(data, settings, owner)
-    fit = caches.FITS.get(
-        key, lambda: LiveFit(data, settings, caches.PRODUCTS, checked(data, settings, owner))
-    )
+    fit = caches.FITS.get(key, lambda: _new_fit(data, settings, owner))
     try:
         yield from fit.filling_in(settings, extra)
     finally:
         caches.FITS.put(key, fit)
+
+
+def _new_fit(data: Dataset, settings: Settings, owner: str | None) -> LiveFit:
+    return LiveFit(data, settings, caches.PRODUCTS, checked(data, settings, owner))
 
 
 def data_of(result: Result, data: Dataset | None) -> Dataset | None:
@@ -70,6 +84,7 @@ def bring_up_to_date(data: Dataset, pressed: bool) -> bool:
             st.toast("The result is up to date.", icon=":material/check:")
         return False
 
+    who.stop(_AHEAD)
     fit = caches.FITS.peek(key[0])
     if fit is not None and fit.is_ready(settings):
         who.stop(_SLOT)
@@ -78,6 +93,8 @@ def bring_up_to_date(data: Dataset, pressed: bool) -> bool:
     folds = fold_settings(data, settings)
     seconds = seconds_for(data, len(fixed_split(data, folds[0]).train), settings)
     lane = waiting.lane_for(seconds)
+    if lane is jobs.LIGHT and fit and fit.is_ready(settings.replace(n_components=1)):
+        lane = jobs.MOVES
     # New data is fitted unasked, unless that would spend minutes on needless lags.
     welcome = unseen and not dense_lags(data, settings)
     by_itself = (welcome or fit or lane is jobs.LIGHT) and who.stopped != key
@@ -103,33 +120,46 @@ def bring_up_to_date(data: Dataset, pressed: bool) -> bool:
 def await_more(where: object) -> None:
     """Draw the page again once another fold is there."""
     who = visitor()
-    who.stopped = who.jobs[_SLOT].key  # Should it fail, it must not start again by itself.
-    who.shown = waiting.wait(
-        _SLOT, _LABEL, stoppable=True, where=where, enough=lambda new: new not in (None, who.shown)
+    who.shown = waiting.wait_for_more(
+        _SLOT, _LABEL, where, lambda new: new not in (None, who.shown)
     )
-    who.stopped = None
     st.rerun()
 
 
-def prepare_later_components(data: Dataset) -> None:
-    """While the server has nothing else to do, get ready for the Q slider."""
+def prepare_moves(data: Dataset) -> None:
+    """While the server has nothing else to do, get ready for the sliders of Q and ρ."""
     who = visitor()
     settings = who.settings
     key = fit_key(data, settings, source.owner(settings))
     fit = caches.FITS.peek(key)
     if fit is None or not fit.is_ready(settings.replace(n_components=1)):
         return
-    if fit.is_ready(settings.replace(n_components=2)):
-        return
-    if (job := who.jobs.get("later")) and job.finished.is_set():
-        who.stop("later")
+    if (job := who.jobs.get(_AHEAD)) and job.finished.is_set():
+        who.stop(_AHEAD)
+    # A class would never let the server catch up with every visitor's next move.
+    moves = [] if hosting.serving_others() else _one_move_from(settings)
+    begin = time.monotonic() + _SECONDS_FOR_THE_BROWSER
 
     def work() -> None:
-        fit.prepare_later_components(settings)
-        if caches.FITS.peek(key) is fit:
-            caches.FITS.put(key, fit)
+        time.sleep(max(0, begin - time.monotonic()))
+        checkpoint()
+        try:
+            fit.prepare_later_components(settings)
+            for moved in moves:
+                fit.prepare(moved)
+        finally:
+            if caches.FITS.peek(key) is fit:
+                caches.FITS.put(key, fit)
 
-    who.start("later", (key, settings.pooling), work, jobs.IDLE)
+    who.start(_AHEAD, (key, settings.pooling, *moves), work, jobs.IDLE)
+
+
+def _one_move_from(settings: Settings) -> list[Settings]:
+    rhos = PATH_RHOS if settings.n_components == 1 else ()
+    counts = range(1, PATH_COMPONENTS + 1)
+    return [settings.replace(rho=r) for r in rhos] + [
+        settings.replace(n_components=q) for q in counts
+    ]
 
 
 def with_paper_line(result: Result, data: Dataset | None) -> Result:

@@ -11,6 +11,7 @@ from sigcca.plots.theme import METHOD_STYLES
 from sigcca.results.verdict import choice_text, data_text, lead, p_text, verdict
 from sigcca.stats.nulls import CircularShift
 from sigcca.ui.checking import show_cautions
+from sigcca.ui.explore.welcome import why_so_little
 from sigcca.ui.text import plain
 from sigcca.ui.widgets import simulated_badge
 
@@ -24,7 +25,8 @@ def draw(result: Result) -> None:
     with st.container(key="verdict", gap="xxsmall"):
         partial = ":orange-badge[Partial] " * result.partial
         st.markdown(partial + (f"**{answer}response:**{rest}" if rest else answer))
-        st.caption(f"{simulated_badge(result.about.simulated)} {plain(data_text(result))}{weaker}")
+        about = plain(data_text(result)) + why_so_little(result) + weaker
+        st.caption(f"{simulated_badge(result.about.simulated)} {about}")
     show_cautions(result.about.cautions)
     if result.about.offered_shifts:
         st.caption("*Check*, on the Data page, offers the shifts.")
@@ -33,8 +35,8 @@ def draw(result: Result) -> None:
     keys = list(result.methods)
     width = math.ceil(len(keys) / math.ceil(len(keys) / _MOST_CARDS_A_ROW))
     for row in (keys[first : first + width] for first in range(0, len(keys), width)):
-        for column, key in zip(st.columns(len(row), border=True), row, strict=True):
-            with column, st.container(key=f"card_{key}", gap="xxsmall"):
+        for column, key in zip(st.columns(len(row), gap="xsmall"), row, strict=True):
+            with column, st.container(key=f"card_{key}", gap=None, border=True, height="stretch"):
                 _card(result, key)
     for key, reason in result.skipped.items():
         st.info(plain(f"{METHODS[key].label} is off. {reason}"), icon=":material/info:")
@@ -64,4 +66,4 @@ def _card(result: Result, key: str) -> None:
         )
         outcome = f"{'significant' if passed else 'not significant'}, {p_text(test.p_value[0])}"
         st.badge(outcome, color="green" if passed else "gray")
-    st.caption(f"Held-out ISC of component 1; {choice_text(result, key)}")
+    st.caption(f"Held-out ISC; {choice_text(result, key)}")

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any, Literal
 
 from sigcca._utils.cache import ByteCache
@@ -27,7 +28,7 @@ from sigcca.splits import fold_settings
 Extra = Literal["decoding", "templates"]
 Paths = dict[tuple[str, float | None], RhoPath]
 
-_MOST_BYTES_OF_RESULTS = 15_000_000
+_MOST_BYTES_OF_RESULTS = 30_000_000
 
 
 def fit_settings(settings: Settings) -> Settings:
@@ -80,10 +81,16 @@ class LiveFit:
         return all(fold.is_ready(settings) for fold in self._folds)
 
     def prepare_later_components(self, settings: Settings) -> None:
-        """Do now the work that the first Q above 1 would otherwise wait for."""
+        """Do now the work that the first Q above 1, or a ρ between the grid's, would wait for."""
         self._start(settings)
         for fold in self._folds:
             fold.prepare_later_components(settings)
+
+    def prepare(self, settings: Settings) -> None:
+        """Do now what each fold needs for this result."""
+        self._start(settings)
+        for fold in self._folds:
+            fold.tested(settings)
 
     def _start(self, settings: Settings) -> None:
         with self._starting:
@@ -120,19 +127,20 @@ class _LiveFold:
             yield from (path, search, search.problem, *search.problem.chunks)
             yield from (*path.test.chunks, *search.validation.chunks)
 
-    def result(self, settings: Settings, extra: Extra | None) -> Result:
+    def tested(self, settings: Settings) -> dict[str, MethodResult]:
         if settings.n_components > 1:
             self.prepare_later_components(settings)
-        paths = self._paths_for(settings)
-
-        def tested(key: str) -> MethodResult:
-            asked = (rho_for(key, settings, self.trials), settings.n_components)
-            return self._results.get(
-                (_slot(key, settings), asked), lambda: evaluate(key, paths[key], settings)
+        return {
+            key: self._results.get(
+                (_slot(key, settings), rho_for(key, settings, self.trials), settings.n_components),
+                partial(evaluate, key, path, settings),
             )
+            for key, path in self._paths_for(settings).items()
+        }
 
-        searches = {key: path.search for key, path in paths.items()}
-        methods = {key: tested(key) for key in paths}
+    def result(self, settings: Settings, extra: Extra | None) -> Result:
+        methods = self.tested(settings)
+        searches = {key: path.search for key, path in self._paths_for(settings).items()}
         result = result_of(self.trials, self.split, settings, searches, methods)
         if extra == "templates":
             return with_templates(result, self.trials.select(trials=self.split.train))

@@ -9,7 +9,7 @@ from sigcca.data.dataset import Dataset
 from sigcca.errors import InputError
 from sigcca.results.verdict import rho_text
 from sigcca.settings import ALL_FOLDS, SHRINKAGES
-from sigcca.splits import fold_settings, full_split, n_folds
+from sigcca.splits import most_to_train_on, n_folds
 from sigcca.ui import controls
 from sigcca.ui.visitor import visitor
 from sigcca.ui.widgets import choice, setting
@@ -89,8 +89,7 @@ def _automatic_or(
 def _training_duration(data: Dataset) -> None:
     who, seconds = visitor(), data.trial_lengths[0] / data.sfreq
     try:
-        folds = fold_settings(data, who.settings.replace(training_duration=None))
-        most = max(len(full_split(data, fold).train) for fold in folds)
+        most = most_to_train_on(data, who.settings)
     except InputError:
         most = data.n_trials  # The fit will say what is wrong; the slider stays meanwhile.
     wanted = who.settings.training_duration

@@ -8,15 +8,20 @@ import streamlit as st
 
 from sigcca.analysis.result import Result
 from sigcca.data.dataset import Dataset
-from sigcca.plots import gallery
+from sigcca.plots import gallery, maps
 from sigcca.plots.maps import lag_text
 from sigcca.plots.view import View
 from sigcca.results.tables import decoding_table
 from sigcca.results.verdict import lead
 from sigcca.ui import widgets
-from sigcca.ui.explore import fitting, take_away
+from sigcca.ui.explore import fitting, take_away, training_curve
 
 _ALL, _STRONGEST = -1, "strongest"
+_CURVES = {"rho": "**ISC against ρ**", "training": "**ISC against training duration**"}
+_ABOUT_THE_MAP = (
+    "Where on the head component 1 lies, at its strongest lag. The sign is arbitrary. "
+    "*Head maps* has every method and subject."
+)
 
 
 def draw(result: Result, data: Dataset | None) -> str:
@@ -82,10 +87,32 @@ def _view(result: Result, *parts: str) -> View:
 
 
 def _isc(result: Result, data: Dataset | None) -> None:
-    names = [n for n in ("isc_against_rho", "isc_by_component") if n in gallery.exhibits(result)]
-    for column, name in zip(st.columns([3, 2][: len(names)], gap="medium"), names, strict=True):
-        with column:
-            _show(name, result, View())
+    left, right = st.columns([5, 3], gap="medium")
+    with left, st.container(gap="xxsmall"):
+        offered = list(_CURVES)["isc_against_rho" not in gallery.exhibits(result) :]
+        if st.session_state.get("view_curve") not in offered:
+            st.session_state["view_curve"] = offered[0]
+        against = st.radio(
+            "Curve",
+            offered,
+            format_func=_CURVES.__getitem__,
+            horizontal=True,
+            label_visibility="collapsed",
+            **widgets.kept("view_curve"),
+        )
+        if against == "rho":
+            caption = gallery.GALLERY[name := "isc_against_rho"].caption
+            widgets.chart(gallery.draw(name, result, View()), name, caption)
+        else:
+            training_curve.draw(result, data)
+    with right, st.container(gap="xxsmall"):
+        # The only component's bars would repeat the cards.
+        with st.container(gap="xxsmall"):
+            if result.settings.n_components > 1:
+                _show("isc_by_component", result, View())
+        st.markdown("**The group's head map**")
+        figure = gallery.marked_simulated(maps.lead_pattern(result), result.about.simulated)
+        widgets.chart(figure, "lead_pattern", _ABOUT_THE_MAP)
 
 
 def _trials(result: Result, data: Dataset | None) -> None:
