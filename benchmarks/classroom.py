@@ -1,6 +1,6 @@
 """Thirty visitors at once on the real server: python -m benchmarks.classroom [--visitors 30]
 
-All arrive in the same instant at a server that has just started. Each works through the six
+All arrive in the same instant at a server that has just started. Each works through the
 lessons, then through Explore, pausing 1–5 s between actions, while one more runs a heavy fit.
 Every ISC that a visitor is shown is checked against the library's for that visitor's settings.
 """
@@ -10,6 +10,7 @@ import asyncio
 import random
 import sys
 import tempfile
+import time
 from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -24,6 +25,7 @@ from sigcca import Settings
 from sigcca.analysis.rho_path import PATH_RHOS
 from sigcca.preprocessing.selection import select_and_preprocess
 from sigcca.ui.explore.live_fit import LiveFit, fit_settings
+from sigcca.ui.visitor import Visitor as Newcomer
 
 _HEAVY = "dataset=simulated&simulated_channels=128&simulated_minutes=25"
 _SLIDERS = {"setting_rho": 3, "setting_training_duration": 2, "setting_n_components": 1}
@@ -50,7 +52,7 @@ class Record:
 
 
 async def student(url: str, seed: int, record: Record) -> None:
-    chance, settings = random.Random(seed), sigcca.datasets.defaults("cvep").replace(fold="all")
+    chance, settings = random.Random(seed), Newcomer.opening()
 
     async def note(kind: str, seconds: float) -> None:
         record.waits[kind].append(seconds)
@@ -111,12 +113,15 @@ def count_wrong(record: Record) -> int:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--visitors", type=int, default=30)
+    parser.add_argument("--head-start", type=float, default=0, help="seconds before they arrive")
+    asked = parser.parse_args()
     command = (sys.executable, "-c", _COUNTING, "--shared", "--port")
     with (
         tempfile.TemporaryDirectory() as folder,
         dashboard.serving(Path(folder), command=command) as server,
     ):
-        record = asyncio.run(run_class(server, parser.parse_args().visitors))
+        time.sleep(asked.head_start)
+        record = asyncio.run(run_class(server, asked.visitors))
         fits = [line for line in server.log.read_text().splitlines() if line.startswith("FIT")]
     print_table(
         ("waiting for", "times", "median (s)", "95th percentile (s)"),

@@ -10,6 +10,7 @@ are fitted; launch and a new fit count until the first of them is drawn.
 import sys
 import tempfile
 import time
+from collections.abc import Sequence
 from pathlib import Path
 from statistics import median
 
@@ -25,6 +26,15 @@ import plotly.graph_objects as go, streamlit as st
 value = st.sidebar.select_slider("Value", range(19), key="setting_rho")
 st.plotly_chart(go.Figure(go.Scatter(y=[value, 1, 2])), key="{_CURVE}")
 """
+_BARE_SERVER = (
+    *(sys.executable, "-m", "streamlit", "run", "bare.py", "--server.headless=true"),
+    *("--server.address=127.0.0.1", "--browser.gatherUsageStats=false", "--server.port"),
+)
+# While it is idle, the server prepares the sliders' next moves.
+_SECONDS_TO_GET_READY = {"cvep": 15, "dtu": 30}
+_FIRST_CHART = f"""window.drawn = new Promise(done => new MutationObserver(() =>
+    document.querySelector('.st-key-{_CURVE} .scatterlayer .point') && done(Date.now())
+).observe(document, {{subtree: true, childList: true}}))"""
 # Resolves, with the milliseconds since the mouse was released, once other values are painted.
 _WATCH = """chart => {
     const values = () => JSON.stringify(
@@ -59,11 +69,20 @@ def drag(tab: dashboard.Tab, setting: str, shares: list[float], chart: str = _CU
     return float(median(times))
 
 
-def first_chart(browser: Browser, url: str) -> dashboard.Tab:
+def first_chart(browser: Browser, url: str) -> tuple[dashboard.Tab, float]:
+    """With the time at which the curve was drawn, in seconds since the epoch."""
     tab = dashboard.Tab(browser)
+    tab.page.add_init_script(_FIRST_CHART)
     tab.page.goto(url)
-    tab.keyed(_CURVE).locator(".scatterlayer .point").first.wait_for()
-    return tab
+    return tab, tab.page.evaluate("window.drawn") / 1000
+
+
+def launch(browser: Browser, folder: Path, command: Sequence[str]) -> float:
+    start = time.time()
+    with dashboard.serving(folder, command=command) as server:
+        tab, drawn = first_chart(browser, server.url)
+        tab.page.close()
+    return 1000 * (drawn - start)
 
 
 def main() -> None:
@@ -71,41 +90,27 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name, dashboard.chromium() as browser:
         folder = Path(name)
         (folder / "bare.py").write_text(_BARE_PAGE)
-        quiet = ["--server.headless=true", "--server.address=127.0.0.1"]
-        quiet += ["--browser.gatherUsageStats=false", "--server.port"]
-        start = time.perf_counter()
-        command = (sys.executable, "-m", "streamlit", "run", "bare.py", *quiet)
-        with dashboard.serving(folder, command=command) as server:
-            tab = first_chart(browser, server.url)
-            bare_launch, bare = time.perf_counter() - start, drag(tab, "rho", along_rho)
+        both = (dashboard.SIGCCA, _BARE_SERVER)
+        launches = [[launch(browser, folder, command) for command in both] for _ in range(5)]
+        rows = [("launch to first result", *map(median, zip(*launches, strict=True)))]
+        with dashboard.serving(folder, command=_BARE_SERVER) as server:
+            tab, _ = first_chart(browser, server.url)
+            tab.settle()
+            bare = drag(tab, "rho", along_rho)
             tab.page.close()
-        start = time.perf_counter()
         with dashboard.serving(folder) as server:
-            first_chart(browser, server.url).page.close()
-            rows = [
-                ("launch to first result", 1000 * (time.perf_counter() - start), 1000 * bare_launch)
-            ]
-            for dataset in ["cvep"] + ["dtu"] * (
-                not CATALOGUE["dtu"].bytes_to_download(None, None)
-            ):
-                tab = first_chart(browser, f"{server.url}/explore?dataset={dataset}&fold=all")
-                time.sleep(20)  # The server gets ready for the sliders meanwhile.
-                rows.append((f"{dataset}: ρ", drag(tab, "rho", along_rho), bare))
-                rows.append(
-                    (
-                        f"{dataset}: Q",
-                        drag(tab, "n_components", [0.25, 0.5, 0.75, 0.98, 0.02], _BARS),
-                        bare,
-                    )
-                )
-                shares = [0.03, 0.06, 0.12] if dataset == "cvep" else [0.2, 0.4, 0.6]
-                rows.append(
-                    (
-                        f"{dataset}: training (a new fit)",
-                        drag(tab, "training_duration", shares),
-                        bare,
-                    )
-                )
+            has_dtu = not CATALOGUE["dtu"].bytes_to_download(None, None)
+            for dataset in ["cvep"] + ["dtu"] * has_dtu:
+                tab, _ = first_chart(browser, f"{server.url}/explore?dataset={dataset}&fold=all")
+                time.sleep(_SECONDS_TO_GET_READY[dataset])
+                durations = [0.03, 0.06, 0.12] if dataset == "cvep" else [0.2, 0.4, 0.6]
+                for what, setting, shares, chart in (
+                    ("ρ", "rho", along_rho, _CURVE),
+                    ("training (a new fit)", "training_duration", durations, _CURVE),
+                    ("Q", "n_components", [0.25, 0.5, 0.75, 0.98, 0.25], _BARS),
+                ):
+                    time.sleep(_SECONDS_TO_GET_READY[dataset] * (what == "Q"))
+                    rows.append((f"{dataset}: {what}", drag(tab, setting, shares, chart), bare))
                 tab.page.close()
     print_table(
         ("", "ms", "a bare page's ms", "ratio"),

@@ -19,6 +19,19 @@ def following(listener: Listener) -> Iterator[None]:
         _listener.reset(token)
 
 
+@contextmanager
+def also_following(listener: Listener) -> Iterator[None]:
+    """After whoever follows already."""
+    outer = _listener.get()
+
+    def both(stage: str | None, done: float | None) -> None:
+        for each in filter(None, (outer, listener)):
+            each(stage, done)
+
+    with following(both):
+        yield
+
+
 def checkpoint(stage: str | None = None, done: float | None = None) -> None:
     if listener := _listener.get():
         listener(stage, done)

@@ -10,6 +10,7 @@ import numpy as np
 
 from sigcca._utils.progress import checkpoint
 from sigcca.solver.basis import Basis, Operator, main_directions, unit_rows
+from sigcca.solver.lapack import largest_pairs
 
 MOST_STEPS = 400
 _WIDEST_BLOCK = 16
@@ -102,17 +103,12 @@ def converge(
 
 def ritz_pairs(basis: Basis, roots: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
     """Descending values (n, count) and their coefficients (n, count, len(basis))."""
-    from scipy.linalg.lapack import dsyevr
-
     size = len(basis)
     count = min(count, size)
     values, vectors = np.empty((len(roots), count)), np.empty((len(roots), count, size))
     for index, scale in enumerate(roots[:, basis.owner]):
         matrix = basis.projected * scale * scale[:, None]
-        top, columns, found, _, failed = dsyevr(matrix.T, range="I", il=size - count + 1, iu=size)
-        if failed or found != count:  # It can lose pairs in a cluster of equal eigenvalues.
-            top, columns = (part[..., -count:] for part in np.linalg.eigh(matrix))
-        values[index], vectors[index] = top[:count][::-1], columns[:, :count].T[::-1]
+        values[index], vectors[index] = largest_pairs(matrix, count)
     return values, vectors
 
 

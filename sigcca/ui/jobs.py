@@ -4,10 +4,11 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Hashable
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from typing import Any
 
 from sigcca._utils.progress import following
+from sigcca.ui import turns
 
 _SECONDS_BETWEEN_TRIES = 0.3
 
@@ -40,7 +41,12 @@ class Job:
     def run(self) -> None:
         work, self._work, self.started = self._work, None, True
         try:
-            with following(self._checkpoint):
+            self._checkpoint(None, None)
+            urgency = self.lane.urgency
+            with (
+                following(self._checkpoint),
+                nullcontext() if urgency is None else turns.TURNS.taken(urgency),
+            ):
                 self._checkpoint(None, None)
                 made = work() if work else None
                 for value in made if isinstance(made, Generator) else [made]:
@@ -56,10 +62,15 @@ class Job:
 
 
 class Lane:
-    """A queue with so many workers. Its jobs stop once a lane that it `yields_to` has work."""
+    """A queue with so many workers. Its jobs stop once a lane that it `yields_to` has work.
 
-    def __init__(self, workers: int, yields_to: tuple["Lane", ...] = ()) -> None:
-        self.yields_to, self._free = yields_to, workers
+    With an `urgency` they take turns with other quick work.
+    """
+
+    def __init__(
+        self, workers: int, yields_to: tuple["Lane", ...] = (), urgency: int | None = None
+    ) -> None:
+        self.yields_to, self.urgency, self._free = yields_to, urgency, workers
         self._queue: deque[Job] = deque()
         self._jobs: dict[Hashable, Job] = {}
         self._lock = threading.Lock()
@@ -67,6 +78,11 @@ class Lane:
     @property
     def busy(self) -> bool:
         return bool(self._jobs)
+
+    @property
+    def owners(self) -> set[str]:
+        with self._lock:
+            return set().union(*(job.owners for job in self._jobs.values()))
 
     def submit(self, key: Hashable, work: Callable[[], Any], owner: str) -> Job:
         with self._lock:
@@ -112,9 +128,15 @@ class Lane:
 
 # Separate lanes, so that a long fit holds up no short one, other long work holds up neither, and
 # no fit holds up a move along one that is there.
-LIGHT, HEAVY, MOVES = Lane(2), Lane(1), Lane(4)
-FILES, DOWNLOADS, EXPERIMENTS, CURVES = Lane(2), Lane(1), Lane(1), Lane(1)
-IDLE = Lane(1, yields_to=(LIGHT, MOVES, CURVES))
+LIGHT, MOVES = Lane(2, urgency=turns.FIT), Lane(2, urgency=turns.LONG_MOVE)
+HEAVY, FILES, DOWNLOADS, EXPERIMENTS = Lane(1), Lane(2), Lane(1), Lane(1)
+CURVES = Lane(1, urgency=turns.AHEAD_OF_TIME)
+IDLE = Lane(1, yields_to=(LIGHT, MOVES, CURVES), urgency=turns.AHEAD_OF_TIME)
+
+
+def is_crowded() -> bool:
+    """Whether several visitors wait, so that drawing each fold would hold up their fits."""
+    return len(LIGHT.owners | MOVES.owners) > 1
 
 
 def when_idle(work: Callable[[], Any]) -> None:

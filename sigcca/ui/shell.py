@@ -33,7 +33,7 @@ _STYLE = """<style>
 .st-key-welcome p, :is(.st-key-verdict, [class*=st-key-card_]) [data-testid=stCaptionContainer] p {
     line-height: 1.25}
 .st-key-view [role=tabpanel] {padding-top: 0.5rem}
-div:has(> .st-key-cookie) {display: none}
+div:has(> .st-key-cookie, > .st-key-unseen) {display: none}
 </style>"""
 
 _inside = ContextVar("inside", default=False)

@@ -15,7 +15,7 @@ T = TypeVar("T")
 
 # What takes longer than this waits for a click, and queues with the other heavy work.
 HEAVY_SECONDS = 2.0
-_POLL_SECONDS = 0.25
+_POLL_SECONDS, _LOOKS_A_POLL = 0.25, 10
 
 
 def lane_for(seconds: float) -> jobs.Lane:
@@ -39,18 +39,22 @@ def wait(
     place = (where or st).empty()
 
     def is_over() -> bool:
-        return any(job.finished.wait(_POLL_SECONDS / 10) or enough(job.so_far) for _ in range(10))
+        looks = 1 if jobs.is_crowded() else _LOOKS_A_POLL
+        visitor()  # Reading the session's state lets Streamlit interrupt.
+        pause = _POLL_SECONDS / looks
+        return any(job.finished.wait(pause) or enough(job.so_far) for _ in range(looks))
 
     if not is_over():
         row = place.container(horizontal=True, vertical_alignment="bottom")
         bar = row.empty()
-        bar.progress(*progress_of(job, label))
+        bar.progress(*(sent := progress_of(job, label)))
         if stoppable:
             row.button(
                 "Stop", icon=":material/stop:", key=f"stop {slot}", on_click=stop, args=(slot,)
             )
         while not is_over():
-            bar.progress(*progress_of(job, label))
+            if (now := progress_of(job, label)) != sent:
+                bar.progress(*(sent := now))
         place.empty()
     if not job.finished.is_set():
         return job.so_far

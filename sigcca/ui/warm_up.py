@@ -3,6 +3,7 @@
 from contextlib import suppress
 from functools import partial
 
+from sigcca._utils.threads import one_blas_thread
 from sigcca.datasets.catalogue import CATALOGUE
 from sigcca.lessons import LESSONS
 from sigcca.lessons.lesson import REAL, SIMULATED
@@ -22,8 +23,8 @@ def for_one_visitor() -> None:
 def for_a_class() -> None:
     """The lessons, then the opening example and the training durations next to it."""
     with suppress(Exception):
-        _lessons(SIMULATED)
-        _fit(opening := Visitor.opening())
+        jobs.when_idle(partial(_lessons, SIMULATED))
+        jobs.when_idle(partial(_fit, opening := Visitor.opening()))
         if not CATALOGUE["cvep"].installed():
             return
         steps = range(1, _DURATIONS_FOR_A_CLASS + 1)
@@ -33,6 +34,7 @@ def for_a_class() -> None:
         jobs.when_idle(partial(_lessons, REAL))
 
 
+@one_blas_thread()
 def _fit(settings: Settings) -> None:
     fitting.compute(source.prepared_now(settings), settings, None)
 

@@ -12,12 +12,12 @@ from sigcca.analysis.cost import duration_text, seconds_for
 from sigcca.analysis.dense_lags import dense_lags
 from sigcca.analysis.paper_line import paper_line
 from sigcca.analysis.result import Result
-from sigcca.analysis.rho_path import PATH_COMPONENTS, PATH_RHOS
+from sigcca.analysis.rho_path import PATH_COMPONENTS
 from sigcca.data.dataset import Dataset
 from sigcca.errors import InputError
 from sigcca.settings import Settings
 from sigcca.splits import fixed_split, fold_settings
-from sigcca.ui import caches, hosting, jobs, source, waiting
+from sigcca.ui import caches, hosting, jobs, source, turns, waiting
 from sigcca.ui.checking import checked
 from sigcca.ui.explore.live_fit import Extra, LiveFit, fit_settings
 from sigcca.ui.visitor import visitor
@@ -88,7 +88,8 @@ def bring_up_to_date(data: Dataset, pressed: bool) -> bool:
     fit = caches.FITS.peek(key[0])
     if fit is not None and fit.is_ready(settings):
         who.stop(_SLOT)
-        who.shown = compute(data, settings, owner)
+        with turns.TURNS.taken(turns.MOVE):
+            who.shown = compute(data, settings, owner)
         return False
     folds = fold_settings(data, settings)
     seconds = seconds_for(data, len(fixed_split(data, folds[0]).train), settings)
@@ -113,7 +114,7 @@ def bring_up_to_date(data: Dataset, pressed: bool) -> bool:
         if who.shown:
             st.warning("The result below is out of date.", icon=":material/update:")
         return True
-    who.shown = waiting.wait(_SLOT, _LABEL, enough=bool)
+    who.shown = waiting.wait(_SLOT, _LABEL, enough=lambda new: new and not jobs.is_crowded())
     return who.shown.partial
 
 
@@ -121,7 +122,7 @@ def await_more(where: object) -> None:
     """Draw the page again once another fold is there."""
     who = visitor()
     who.shown = waiting.wait_for_more(
-        _SLOT, _LABEL, where, lambda new: new not in (None, who.shown)
+        _SLOT, _LABEL, where, lambda new: new not in (None, who.shown) and not jobs.is_crowded()
     )
     st.rerun()
 
@@ -137,7 +138,8 @@ def prepare_moves(data: Dataset) -> None:
     if (job := who.jobs.get(_AHEAD)) and job.finished.is_set():
         who.stop(_AHEAD)
     # A class would never let the server catch up with every visitor's next move.
-    moves = [] if hosting.serving_others() else _one_move_from(settings)
+    counts = () if hosting.serving_others() else range(2, PATH_COMPONENTS + 1)
+    moves = [settings.replace(n_components=count) for count in counts]
     begin = time.monotonic() + _SECONDS_FOR_THE_BROWSER
 
     def work() -> None:
@@ -152,14 +154,6 @@ def prepare_moves(data: Dataset) -> None:
                 caches.FITS.put(key, fit)
 
     who.start(_AHEAD, (key, settings.pooling, *moves), work, jobs.IDLE)
-
-
-def _one_move_from(settings: Settings) -> list[Settings]:
-    rhos = PATH_RHOS if settings.n_components == 1 else ()
-    counts = range(1, PATH_COMPONENTS + 1)
-    return [settings.replace(rho=r) for r in rhos] + [
-        settings.replace(n_components=q) for q in counts
-    ]
 
 
 def with_paper_line(result: Result, data: Dataset | None) -> Result:

@@ -28,7 +28,7 @@ from sigcca.splits import fold_settings
 Extra = Literal["decoding", "templates"]
 Paths = dict[tuple[str, float | None], RhoPath]
 
-_MOST_BYTES_OF_RESULTS = 30_000_000
+_MOST_BYTES_OF_RESULTS = 20_000_000
 
 
 def fit_settings(settings: Settings) -> Settings:

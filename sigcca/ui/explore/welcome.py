@@ -4,6 +4,7 @@ import streamlit as st
 
 from sigcca.analysis.result import Result
 from sigcca.datasets.catalogue import CATALOGUE
+from sigcca.plots import theme
 from sigcca.ui import hosting, shell
 from sigcca.ui.visitor import Visitor, visitor
 
@@ -22,6 +23,10 @@ def draw() -> None:
             label, dataset, about = other
             if st.button(label, icon=":material/swap_horiz:", help=about):
                 _switch_to(dataset)
+    with st.container(key="unseen"):
+        if visitor().shown is None:
+            # The browser fetches Plotly at its first chart: let that be while the server fits.
+            st.plotly_chart(theme.figure([]))
 
 
 def why_so_little(result: Result) -> str:
@@ -40,7 +45,9 @@ def _other_example() -> tuple[str, str, str] | None:
         return "Flashing codes", "cvep", CATALOGUE["cvep"].summary
     if who.settings.dataset == "dtu":
         return None
-    if hosting.may_download() or len(speech.subjects_on_disk(None)) > 1:
+    if "has speech" not in st.session_state:
+        st.session_state["has speech"] = len(speech.subjects_on_disk(None)) > 1
+    if hosting.may_download() or st.session_state["has speech"]:
         return "Speech EEG", "dtu", f"{speech.summary} It asks before it downloads."
     if who.settings.dataset == "simulated":
         return None
