@@ -92,7 +92,8 @@ def main() -> None:
         (folder / "bare.py").write_text(_BARE_PAGE)
         both = (dashboard.SIGCCA, _BARE_SERVER)
         launches = [[launch(browser, folder, command) for command in both] for _ in range(5)]
-        rows = [("launch to first result", *map(median, zip(*launches, strict=True)))]
+        ours, peer = map(median, zip(*launches, strict=True))
+        rows = [("launch to first result", ours, peer)]
         with dashboard.serving(folder, command=_BARE_SERVER) as server:
             tab, _ = first_chart(browser, server.url)
             tab.settle()

@@ -30,10 +30,8 @@ def fit_abreast(
     keys = [key for key in runnable(settings, splits[0][0])[0] if not METHODS[key].pools]
     if not keys or not _gains(splits, settings):
         return [{} for _ in splits]
-    asked = settings.replace(methods=keys)
-    return abreast(
-        [partial(fit_methods, *split.of(trials)[:2], asked, reuse) for trials, split in splits]
-    )
+    asked, parts = settings.replace(methods=keys), [split.of(trials) for trials, split in splits]
+    return abreast([partial(fit_methods, train, val, asked, reuse) for train, val, _ in parts])
 
 
 def _gains(splits: Sequence[tuple[Dataset, Split]], settings: Settings) -> bool:

@@ -5,6 +5,7 @@ trained on this fold's test trials, would choose by those trials. Only signs, wh
 on, and the mean model follow the matching.
 """
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -23,6 +24,7 @@ from sigcca.stats.significance import over_folds
 
 # The cosine below which a fold's pattern is not the others'.
 _LIKE = 0.5
+_UNLIKE = "The folds' patterns differ widely for component"
 
 
 def joined(folds: Sequence[Result], subjects: Sequence[str], settings: Settings) -> Result:
@@ -49,6 +51,12 @@ def joined(folds: Sequence[Result], subjects: Sequence[str], settings: Settings)
         stimulus=None if first.stimulus is None else join.trials([f.stimulus for f in folds]),
         decoding=first.decoding and {key: join.decoding(key) for key in first.decoding},
     )
+
+
+def first_patterns_differ(result: Result, key: str) -> bool:
+    """Whether the result has a note against reading this method's first mean pattern."""
+    pattern = re.compile(rf"{_UNLIKE} 1(, \d+)* of {re.escape(METHODS[key].label)},")
+    return any(map(pattern.match, result.about.notes))
 
 
 class _Join:
@@ -146,7 +154,7 @@ def _unlike(key: str, matches: Sequence[Match]) -> list[str]:
     applies = {
         f"{label}'s components come in another order in fold {', '.join(swapped)}. Its maps and "
         "filters are matched, and its ISC follows each fold's own order.": swapped,
-        f"The folds' patterns differ widely for component {', '.join(map(str, unlike + 1))} of "
-        f"{label}, so do not read much into their mean.": unlike.size,
+        f"{_UNLIKE} {', '.join(map(str, unlike + 1))} of {label}, so do not read much into their "
+        "mean.": unlike.size,
     }
     return [sentence for sentence, holds in applies.items() if holds]

@@ -166,7 +166,7 @@ class Search:
 
     def _at(self, rho: float) -> list[Candidate]:
         known = [c for c in self._candidates if math.isclose(c.first.rho, rho)]
-        if not (known := known or self._between.get(rho)):
+        if not (known := known or self._between.get(rho, [])):
             known = self._candidates_at([rho])[1]
             if len(self._between) < _MOST_KEPT_BETWEEN:
                 self._between[rho] = known

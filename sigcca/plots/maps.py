@@ -38,7 +38,7 @@ def group_patterns(result: ResultData, view: View) -> go.Figure:
     )
 
 
-def lead_pattern(result: ResultData) -> go.Figure:
+def lead_pattern(result: ResultData, notes: Sequence[str] = ()) -> go.Figure:
     """The first component of the method that the verdict rests on, for a narrow column."""
     found = lead(result)
     group, label = group_pattern(found.model, 0), found.method.label
@@ -48,8 +48,8 @@ def lead_pattern(result: ResultData) -> go.Figure:
         group.names,
         result.about.positions,
         [f"{label}, {lag_text(found.model.lag_times[lag])}"],
-        row_height=270,
-        notes=list(_notes({label: group}, {label: lag}, result.about.subjects)),
+        row_height=215,
+        notes=[*notes, *_notes({label: group}, {label: lag}, result.about.subjects)],
         letters_a_line=45,
     )
 

@@ -32,7 +32,8 @@ _STYLE = """<style>
 .stVerticalBlock:has(> div > .st-key-welcome) {gap: 0.5rem}
 .st-key-welcome p, :is(.st-key-verdict, [class*=st-key-card_]) [data-testid=stCaptionContainer] p {
     line-height: 1.25}
-.st-key-view [role=tabpanel] {padding-top: 0.5rem}
+.st-key-view [role=tabpanel] {padding-top: 0.6rem}
+.st-key-view_curve [role=radiogroup] {min-height: 0}
 div:has(> .st-key-cookie, > .st-key-unseen) {display: none}
 </style>"""
 

@@ -4,7 +4,6 @@ from contextlib import suppress
 from functools import partial
 
 from sigcca._utils.threads import one_blas_thread
-from sigcca.datasets.catalogue import CATALOGUE
 from sigcca.lessons import LESSONS
 from sigcca.lessons.lesson import REAL, SIMULATED
 from sigcca.settings import Settings
@@ -25,10 +24,10 @@ def for_a_class() -> None:
     with suppress(Exception):
         jobs.when_idle(partial(_lessons, SIMULATED))
         jobs.when_idle(partial(_fit, opening := Visitor.opening()))
-        if not CATALOGUE["cvep"].installed():
+        if (a_trial := opening.training_duration) is None:
             return
         steps = range(1, _DURATIONS_FOR_A_CLASS + 1)
-        nearby = [opening.replace(training_duration=k * opening.trial_duration) for k in steps]
+        nearby = [opening.replace(training_duration=k * a_trial) for k in steps]
         for settings in (*nearby, *(each.replace(n_components=2) for each in nearby)):
             jobs.when_idle(partial(_fit, settings))
         jobs.when_idle(partial(_lessons, REAL))

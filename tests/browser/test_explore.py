@@ -13,7 +13,7 @@ from sigcca.stats.correlation import subject_isc
 pytestmark = pytest.mark.browser
 
 DEFAULTS = sigcca.datasets.defaults("cvep")
-ALL = DEFAULTS.replace(fold="all")
+OPENING = DEFAULTS.replace(fold="all", training_duration=10.5)
 
 
 @cache
@@ -32,11 +32,13 @@ def named(tab, chart):
 
 def assert_shows(tab, settings):
     result = library(settings)
-    bars, curves = named(tab, "isc_by_component"), named(tab, "isc_against_rho")
+    curves = named(tab, "isc_against_rho")
     for key, found in result.methods.items():
         label = found.method.label
         assert f"{found.isc[0]:.3f}" in tab.text(f"card_{key}")
-        np.testing.assert_allclose(bars[label]["y"], found.isc, atol=1e-6)
+        if settings.n_components > 1:
+            bars = named(tab, "isc_by_component")
+            np.testing.assert_allclose(bars[label]["y"], found.isc, atol=1e-6)
         if found.curve:
             np.testing.assert_allclose(curves[label]["y"], found.curve.test, atol=1e-6)
     return result
@@ -47,8 +49,26 @@ def test_the_first_screen_is_the_estimators_result_on_real_eeg(server, new_tab):
     assert "There is a shared response" in tab.text("verdict")
     assert "Simulated" not in tab.text()
     assert "All 100 trials" in tab.text("verdict")
-    assert_shows(tab, ALL)
+    model = assert_shows(tab, OPENING).methods["sigcca"].model
     assert "fold=all" in tab.page.url
+    group = group_pattern(model, 0)
+    drawn = np.array(tab.traces("lead_pattern")[0]["customdata"], float)
+    np.testing.assert_allclose(drawn, group.values[:, group.strengths.argmax()], atol=1e-4)
+
+    tab.page.set_viewport_size({"width": 1280, "height": 720})
+    tab.settle()
+    for key in ("welcome", "verdict", "card_pooled", "chart_isc_against_rho", "chart_lead_pattern"):
+        box = tab.keyed(key).bounding_box()
+        assert box["y"] + box["height"] <= 720, key
+    for words in ("inter-subject correlation (ISC)", "analysis (GCCA)", "Geirnaert"):
+        assert words in tab.text("welcome")
+    assert "one trial on purpose" in tab.text("verdict")
+    assert "the folds' maps differ widely" in tab.text("chart_lead_pattern")
+    tab.page.get_by_text("Notes on the data and the fit").click()
+    tab.settle()
+    assert "differ widely for component 1 of Pooled SI-GCCA" in tab.text()
+    tab.click("button", "Speech EEG")
+    assert "needs a download" in tab.text()
 
     tab = new_tab(f"{server.url}/explore?dataset=cvep")
     split = assert_shows(tab, DEFAULTS).split
@@ -57,6 +77,24 @@ def test_the_first_screen_is_the_estimators_result_on_real_eeg(server, new_tab):
     lags = {"lags": DEFAULTS.lags, "stimulus_lags": DEFAULTS.stimulus_lags}
     each = [sigcca.isc(sigcca.SIGCCA(r, **lags).fit(train).transform(test)).mean() for r in RHOS]
     np.testing.assert_allclose(named(tab, "isc_against_rho")["SI-GCCA"]["y"], each, atol=1e-3)
+
+
+def test_isc_against_training_duration_is_the_librarys_with_the_slider_marked(server, new_tab):
+    settings = DEFAULTS.replace(methods=["gcca", "sigcca"])
+    tab = new_tab(f"{server.url}/explore?dataset=cvep&methods=gcca,sigcca")
+    assert "on purpose" not in tab.text("verdict")
+    assert "differ widely" not in tab.text("chart_lead_pattern")
+    tab.pick("view_curve", "training duration")
+    drawn = named(tab, "isc_against_training")["SI-GCCA"]
+    trials = np.array([1, 2, 4, 6, 8, 16, 32, 60])
+    np.testing.assert_allclose(drawn["x"], trials * 10.5 / 60)
+    for place in (0, 3, 7):
+        found = library(settings.replace(training_duration=10.5 * trials[place])).methods["sigcca"]
+        assert drawn["y"][place] == pytest.approx(found.isc[0], abs=1e-6)
+    tab.slide("training_duration", 1)
+    plot = tab.keyed("chart_isc_against_training").locator(".js-plotly-plot")
+    assert plot.evaluate("plot => plot.layout.shapes[0].x0") == pytest.approx(7 * 10.5 / 60)
+    assert "to come" not in tab.text()
 
 
 def test_the_first_fold_is_shown_as_partial_while_the_others_fill_in(server, new_tab):
@@ -146,7 +184,7 @@ def test_impossible_settings_keep_the_last_good_result(server, new_tab):
 def test_a_damaged_link_says_so(server, new_tab):
     tab = new_tab(f"{server.url}/?dataset=cvep&rho=*high*")
     assert "'*high*'" in tab.errors()[0]
-    assert_shows(tab, ALL)
+    assert_shows(tab, OPENING)
 
 
 def test_results_can_be_taken_away_and_reopened(server, new_tab, tmp_path):

@@ -31,9 +31,11 @@ def own_data_tab(server, new_tab, files):
 def assert_fits_as(tab, data, settings, tolerance):
     tab.visit("Explore")
     expected = sigcca.analyse(data, settings.replace(fold="all")).methods
-    bars = [trace for trace in tab.traces("isc_by_component") if trace["type"] == "bar"]
-    for bar, found in zip(bars, expected.values(), strict=True):
-        assert bar["y"][0] == pytest.approx(found.isc[0], abs=tolerance)
+    curves = tab.traces("isc_against_rho")
+    flat = next(trace["y"][0] for trace in curves if trace["name"] == "GCCA")
+    stars = [trace["y"][0] for trace in curves if trace["name"].startswith("ρ chosen")]
+    for drawn, found in zip([flat, *stars], expected.values(), strict=True):
+        assert drawn == pytest.approx(found.isc[0], abs=tolerance)
     assert expected["sigcca"].significance.significant[0]
 
 

@@ -66,4 +66,5 @@ def _card(result: Result, key: str) -> None:
         )
         outcome = f"{'significant' if passed else 'not significant'}, {p_text(test.p_value[0])}"
         st.badge(outcome, color="green" if passed else "gray")
-    st.caption(f"Held-out ISC; {choice_text(result, key)}")
+    which = " of component 1" * (len(found.isc) > 1)
+    st.caption(f"Held-out ISC{which}; {choice_text(result, key)}")

@@ -107,7 +107,9 @@ def _training_duration(data: Dataset) -> None:
             count,
             lambda trials: trials * seconds,
             options=range(1, most + 1),
-            format_func=lambda trials: f"{round(trials * seconds / 60, digits):g}",
+            format_func=lambda trials: (
+                f"{round(trials * seconds / 60, digits + (trials * seconds < 60)):g}"
+            ),
             help="How much EEG of each subject the filters learn from. The validation and test "
             "trials stay the same as it moves.",
         )

@@ -6,6 +6,7 @@ from typing import Any
 
 import streamlit as st
 
+from sigcca.analysis.folds import first_patterns_differ
 from sigcca.analysis.result import Result
 from sigcca.data.dataset import Dataset
 from sigcca.plots import gallery, maps
@@ -15,6 +16,7 @@ from sigcca.results.tables import decoding_table
 from sigcca.results.verdict import lead
 from sigcca.ui import widgets
 from sigcca.ui.explore import fitting, take_away, training_curve
+from sigcca.ui.text import plain
 
 _ALL, _STRONGEST = -1, "strongest"
 _CURVES = {"rho": "**ISC against ρ**", "training": "**ISC against training duration**"}
@@ -29,6 +31,9 @@ def draw(result: Result, data: Dataset | None) -> str:
     name, tab = widgets.open_tab(list(_TABS), "view")
     with tab, widgets.reporting():
         _TABS[name](result, data)
+    if notes := [note for note in result.about.notes if note not in result.about.cautions]:
+        with st.expander(f"Notes on the data and the fit ({len(notes)})", name == "Head maps"):
+            st.markdown("".join(f"\n- {plain(note)}" for note in notes))
     return name
 
 
@@ -87,7 +92,8 @@ def _view(result: Result, *parts: str) -> View:
 
 
 def _isc(result: Result, data: Dataset | None) -> None:
-    left, right = st.columns([5, 3], gap="medium")
+    several = result.settings.n_components > 1
+    left, right = st.columns([3, 2] if several else [2, 1], gap="small")
     with left, st.container(gap="xxsmall"):
         offered = list(_CURVES)["isc_against_rho" not in gallery.exhibits(result) :]
         if st.session_state.get("view_curve") not in offered:
@@ -108,10 +114,13 @@ def _isc(result: Result, data: Dataset | None) -> None:
     with right, st.container(gap="xxsmall"):
         # The only component's bars would repeat the cards.
         with st.container(gap="xxsmall"):
-            if result.settings.n_components > 1:
+            if several:
                 _show("isc_by_component", result, View())
         st.markdown("**The group's head map**")
-        figure = gallery.marked_simulated(maps.lead_pattern(result), result.about.simulated)
+        rough = ["Rough: the folds' maps differ widely."] * first_patterns_differ(
+            result, lead(result).key
+        )
+        figure = gallery.marked_simulated(maps.lead_pattern(result, rough), result.about.simulated)
         widgets.chart(figure, "lead_pattern", _ABOUT_THE_MAP)
 
 
