@@ -96,10 +96,10 @@ class FileOptions:
             "stimulus": [str(path.absolute()) for path in self.stimulus or ()],
             "lineup": self.lineup and str(self.lineup.absolute()),
             "codes": codes_from(self.codes),
-            "channels": _listed(self.channels),
-            "features": _listed(self.features),
-            "bads": [entry.rsplit(":", 1) for entry in _listed(self.bads)],
-            "reference": _listed(self.reference),
+            "channels": _split_at_commas(self.channels),
+            "features": _split_at_commas(self.features),
+            "bads": [entry.rsplit(":", 1) for entry in _split_at_commas(self.bads)],
+            "reference": _split_at_commas(self.reference),
         }
         return {name: value for name, value in keywords.items() if value}
 
@@ -118,5 +118,5 @@ def codes_from(given: list[str] | None) -> str | dict[str, str] | None:
     return codes
 
 
-def _listed(text: str | None) -> list[str]:
+def _split_at_commas(text: str | None) -> list[str]:
     return [name.strip() for name in (text or "").split(",") if name.strip()]

@@ -14,7 +14,7 @@ from sigcca._utils import checks
 from sigcca._utils.display import first_few, html_card, remarks
 from sigcca.data import arrays
 from sigcca.data.history import SELECT, Call, History
-from sigcca.data.housekeeping import cautions_about, listed, without_housekeeping
+from sigcca.data.housekeeping import cautions_about, listed_by_family, without_housekeeping
 from sigcca.data.positions import units_per_metre
 from sigcca.data.segments import find_stimulus_ids
 from sigcca.errors import DataWarning, InputError
@@ -409,7 +409,7 @@ def _leave_out_housekeeping(
             continue
         view[:], names[index] = [trial[rows] for trial in view], tuple(own[row] for row in rows)
         gone += [f"{n} ({found[n]})" if n in found else n for n in own if n not in names[index]]
-    return [f"Left out as not EEG: {listed(gone)}."] * bool(gone), cautions_about(stays)
+    return [f"Left out as not EEG: {listed_by_family(gone)}."] * bool(gone), cautions_about(stays)
 
 
 def _in_metres(points: dict[str, Position]) -> dict[str, Position]:

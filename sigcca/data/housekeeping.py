@@ -80,7 +80,7 @@ def role_by_name(name: str) -> str | None:
     return next((role for role, pattern in patterns.items() if pattern.fullmatch(name)), None)
 
 
-def listed(names: Iterable[str]) -> str:
+def listed_by_family(names: Iterable[str]) -> str:
     """A family such as CQ.AF3, CQ.F7… is named once."""
     families: dict[str, list[str]] = {}
     for name in dict.fromkeys(names):

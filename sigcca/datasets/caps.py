@@ -6,12 +6,12 @@ from typing import Any
 from sigcca.data.dataset import Position
 
 
-def cap_info(n_channels: int, sfreq: float = 1.0) -> Any:
+def cap_info(n_channels: int) -> Any:
     """An `mne.Info` with the cap's channels, in its order and with their positions."""
     import mne
 
     montage = mne.channels.make_standard_montage(f"biosemi{n_channels}")
-    return mne.create_info(montage.ch_names, sfreq, "eeg").set_montage(montage)
+    return mne.create_info(montage.ch_names, 1.0, "eeg").set_montage(montage)
 
 
 @cache

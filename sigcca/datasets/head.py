@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from sigcca.datasets.caps import cap_info
+from sigcca.preprocessing.montage import HEAD_RADIUS
 
 CAPS = (16, 32, 64, 128)
 
 _CENTRE = np.array([0.0, 0.0, 0.04015])
-_HEAD_RADIUS = 0.095
 _SOURCE_RADII = (0.04, 0.055, 0.07)
 _SOURCE_SPACING = 0.015
 _LOWEST_SOURCE = -0.03
@@ -38,7 +38,7 @@ def head(n_channels: int) -> Head:
 
     dipoles = np.vstack([_shell(radius) for radius in _SOURCE_RADII])
     normals = dipoles / np.linalg.norm(dipoles, axis=1, keepdims=True)
-    sphere = mne.make_sphere_model(tuple(_CENTRE), _HEAD_RADIUS, verbose="error")
+    sphere = mne.make_sphere_model(tuple(_CENTRE), HEAD_RADIUS, verbose="error")
     sources = mne.setup_volume_source_space(
         pos={"rr": dipoles + _CENTRE, "nn": normals}, verbose="error"
     )

@@ -80,6 +80,7 @@ def _on_worker(payload: _Payload, level: int, draw: int, fold: int) -> list[Row]
 
 @lru_cache(maxsize=1)
 def _reuse(digest: str) -> Reuse:
+    """A worker keeps one, until it gets data with another digest."""
     return Reuse()
 
 

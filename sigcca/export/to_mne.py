@@ -30,7 +30,7 @@ def patterns_as_evoked(result: Result, method: str | None = None) -> dict[str, l
     """
     import mne
 
-    found = method_of(result, method)
+    found = _method_of(result, method)
     located = {channel_key(name): xyz for name, xyz in result.about.positions.items()}
     evoked = {}
     for subject, names, pattern in zip(
@@ -77,7 +77,7 @@ def components_as_epochs(result: Result, method: str | None = None) -> dict[str,
     """
     import mne
 
-    outputs = method_of(result, method).outputs
+    outputs = _method_of(result, method).outputs
     _, n_trials, n_components, n_samples = outputs.shape
     info = _info(result, [f"Component {q + 1}" for q in range(n_components)], "misc")
     segments = np.array(renumber(result.about.stimulus_ids))[list(result.split.test)] + 1
@@ -88,7 +88,7 @@ def components_as_epochs(result: Result, method: str | None = None) -> dict[str,
     }
 
 
-def method_of(result: Result, method: str | None) -> MethodResult:
+def _method_of(result: Result, method: str | None) -> MethodResult:
     """None is SI-GCCA, or else the first."""
     if method is not None and method not in result.methods:
         raise InputError(f"This result has no method {method!r}. Use {', '.join(result.methods)}.")

@@ -15,7 +15,8 @@ from sigcca.io.stamps import Timing, timing_from_stamps
 _OVERFLOWS = (2**16, 2**24, 2**32)
 # Times without a unit that give a lower rate may as well be milliseconds.
 _SLOWEST_GUESS = 20
-_TYPICAL_RATE = 250
+# Stands in where a rough rate will do and the file gives none.
+TYPICAL_RATE = 250
 
 
 def clock_columns(columns: Sequence[np.ndarray]) -> tuple[int | None, int | None]:
@@ -62,7 +63,7 @@ def timing_of(
     slowest = 1 if titled else _SLOWEST_GUESS
     if unit := unit or (1 if period * slowest < 0.999 and not sfreq else None):
         return timing_from_stamps(times / unit, counter, sfreq=sfreq)
-    pieces, _, cautions = timing_from_stamps(times / period / _TYPICAL_RATE, counter)
+    pieces, _, cautions = timing_from_stamps(times / period / TYPICAL_RATE, counter)
     rate, own = sfreq or 1.0, pieces[0].rate if pieces else 1.0
     pieces = tuple(
         Piece(p.first, p.start * own / rate, p.rate / own * rate, p.known) for p in pieces

@@ -23,7 +23,7 @@ def annotations_of(raw: Any, described_in: Path | None) -> tuple[list[Annotation
 
     `described_in` is the .vmrk or .set file. By default it is looked for beside the samples.
     """
-    own, pace = _listed(raw.annotations), 1.0
+    own, pace = _from_mne(raw.annotations), 1.0
     kind, sfreq = type(raw).__name__, raw.info["sfreq"]
     files = [Path(name) for name in raw.filenames if name and Path(name).is_file()]
     ending = {"RawBrainVision": ".vmrk", "RawEEGLAB": ".set"}.get(kind)
@@ -46,7 +46,7 @@ def annotations_of(raw: Any, described_in: Path | None) -> tuple[list[Annotation
     return [a if a.in_true_time else a._replace(onset=a.onset - raw.first_time) for a in own], pace
 
 
-def _listed(annotations: Any) -> list[Annotation]:
+def _from_mne(annotations: Any) -> list[Annotation]:
     columns = annotations.description, annotations.onset, annotations.duration, annotations.ch_names
     return [
         Annotation(str(label), float(onset), float(duration), tuple(channels))
@@ -58,7 +58,7 @@ def _with_whole_boundaries(own: list[Annotation], raw: Any, path: Path | None) -
     """MNE cuts a duration off at the last sample, although a boundary's is no span of samples."""
     end = (raw.last_samp + 0.5) / raw.info["sfreq"]
     cut = {a for a in own if a.label == BOUNDARY and a.onset + a.duration >= end}
-    stated = _listed(mne.read_annotations(path)) if cut and path else []
+    stated = _from_mne(mne.read_annotations(path)) if cut and path else []
     whole = {round(a.onset, 4): a.duration for a in stated if a.label == BOUNDARY}
     return [a._replace(duration=whole.get(round(a.onset, 4), 0.0)) if a in cut else a for a in own]
 

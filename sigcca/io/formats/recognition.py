@@ -61,8 +61,8 @@ _OTHER_RECORDERS = {
 }
 _RECORDER = {suffix: name for name, own in _OTHER_RECORDERS.items() for suffix in own.split()}
 _PACKED = (".zip", ".7z", ".rar", ".tar", ".tgz", ".gz", ".bz2", ".xz", ".zst")
-_TABLES = (".pkl", ".pickle", ".xlsx", ".xls", ".parquet", ".feather")
-_MEDIA = (".avi", ".wmv", ".mpg", ".mpeg", ".flv", ".ogv", ".aac", ".wma")
+_UNREAD_TABLES = (".pkl", ".pickle", ".xlsx", ".xls", ".parquet", ".feather")
+_UNREAD_MEDIA = (".avi", ".wmv", ".mpg", ".mpeg", ".flv", ".ogv", ".aac", ".wma")
 _NO_RECORDING = (".db", ".dll", ".exe", ".pyc", ".psydat", ".edat2", ".edat3", ".fig")
 _NIHON_KOHDEN = re.compile(rb"(EEG|QI|DAE)-\w+ *V\d\d\.\d\d")
 _SMALLEST_STRANGER = 50_000
@@ -99,7 +99,7 @@ def is_worth_a_look(path: Path) -> bool:
     name = path.name.lower()
     if name.endswith(".dat") and not path.is_symlink() and not _is_curry(path):
         return _is_binary(path) or first_bytes(path).startswith((b"BCI2000", b"HeaderLen"))
-    known = (*SUFFIXES, *_RECORDER, *_PACKED, *_TABLES, *_MEDIA)
+    known = (*SUFFIXES, *_RECORDER, *_PACKED, *_UNREAD_TABLES, *_UNREAD_MEDIA)
     if name.endswith(".gz") and not suffix_of(name):
         inner = name.removesuffix(".gz")
         return inner.endswith(known)
@@ -157,7 +157,7 @@ def why_unread(path: Path) -> str | None:
         return None
     if suffix in _RECORDER:
         return f"It looks like {_RECORDER[suffix]} file, which sigcca does not read. {convert}"
-    if suffix in _MEDIA:
+    if suffix in _UNREAD_MEDIA:
         return f"sigcca does not read {suffix} files. If it was the stimulus, export it as MP4."
     if suffix in _PACKED:
         where = "is opened only when it is given by itself" if suffix == ".zip" else "is not opened"

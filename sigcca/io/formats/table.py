@@ -19,7 +19,7 @@ from sigcca.io.formats.table_columns import (
     is_time_title,
     layout_for,
     looks_like_an_electrode,
-    loosely,
+    numbers_or_nan,
 )
 from sigcca.io.formats.table_layout import Table, parse_table
 from sigcca.io.source import Signal, Source, samples_of
@@ -95,7 +95,9 @@ def read(path: Path, root: Path, as_stimulus: bool) -> list[Signal]:
             'continuous EEG. Set Mind Monitor\'s recording interval to "Constant".'
         )
         source = replace(source, cautions=(*source.cautions, sparse))
-    return [(source, samples_of(np.array([loosely(table, column)[kept] for column in shown])))]
+    return [
+        (source, samples_of(np.array([numbers_or_nan(table, column)[kept] for column in shown])))
+    ]
 
 
 def _upright(table: Table, as_stimulus: bool) -> tuple[Table, list[str]]:
@@ -114,7 +116,7 @@ def _upright(table: Table, as_stimulus: bool) -> tuple[Table, list[str]]:
         cells, notes = cells.iloc[1:, indexed:], ["Its first row only numbers the columns."]
     wide = cells.shape[1] > len(cells)
     if (as_stimulus or wide or cells.shape[1] == 2) and cells.shape[1] > 1:
-        steps = np.diff(loosely(table, cells.columns[0]))
+        steps = np.diff(numbers_or_nan(table, cells.columns[0]))
         if len(steps) > 2 and np.all(steps > 0) and np.ptp(steps) <= 0.5 * steps.mean():
             cells, notes = (
                 cells.iloc[:, 1:],
@@ -145,9 +147,9 @@ def _clock(
     """The times, their units a second where that is stated, and the counter."""
     # Older OpenBCI exports end with the time, under no title.
     last = [len(header) - 1] * (not table.header and "openbci" in table.preamble.lower())
-    unnamed = [loosely(table, c) for c in [*found, *last] if found.get(c) != LEVELS]
+    unnamed = [numbers_or_nan(table, c) for c in [*found, *last] if found.get(c) != LEVELS]
     times, counter = (None if n is None else unnamed[n] for n in clock_columns(unnamed))
-    named = (loosely(table, column) for column in columns.counters)
+    named = (numbers_or_nan(table, column) for column in columns.counters)
     counter = next((own for own in named if behaviour(own) == COUNTER), counter)
     written = [c for c in [*last, *columns.words] if ":" in str(table.cells[c].iloc[0])]
     for column in [*columns.times, *written * (times is None)]:
@@ -162,7 +164,9 @@ def _clock(
         if rough_period(own[rows := np.flatnonzero(np.isfinite(own))], rows):
             return own, unit, counter
     if {"TIME_STAMP_s", "TIME_STAMP_ms"} <= set(header):
-        seconds, more = (loosely(table, header.index(f"TIME_STAMP_{u}")) for u in ("s", "ms"))
+        seconds, more = (
+            numbers_or_nan(table, header.index(f"TIME_STAMP_{u}")) for u in ("s", "ms")
+        )
         return seconds + more / 1000, 1, counter
     return times, None, counter
 
@@ -192,7 +196,7 @@ def _with_events(
             notes.append(f"Its column {name} changes too often to hold markers, and is ignored.")
     for column, name in enumerate(clean_names(layout.header)):
         if layout.format != "table" and name.casefold() in _FLAGS:
-            bad = loosely(table, column)[kept] == _FLAGS[name.casefold()]
+            bad = numbers_or_nan(table, column)[kept] == _FLAGS[name.casefold()]
             if bad.all():
                 notes.append(f"Its column {name} marks every sample as made up, and is ignored.")
             else:

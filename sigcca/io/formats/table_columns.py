@@ -40,7 +40,7 @@ def is_time_title(name: str) -> bool:
     return bool(_TIME.fullmatch(name))
 
 
-def loosely(table: Table, column: int) -> np.ndarray:
+def numbers_or_nan(table: Table, column: int) -> np.ndarray:
     """NaN for whatever is not a number."""
     try:
         return table.numbers(column)
@@ -53,7 +53,7 @@ def layout_for(table: Table, as_stimulus: bool) -> Layout:
     if not table.header:
         layout = headsets.layout_in(table.preamble, width)
         if not layout and not as_stimulus:
-            layout = headsets.layout_of(width, lambda column: loosely(table, column))
+            layout = headsets.layout_of(width, lambda column: numbers_or_nan(table, column))
         return layout or Layout("table", [""] * width)
     # An empty title is that of a data frame's index.
     header = [name or f"Unnamed {n + 1}" for n, name in enumerate(table.header)]

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from sigcca.errors import InputError
 from sigcca.io.clock import Marked
 from sigcca.io.formats import triggers
-from sigcca.io.formats.column_clock import unwrapped
+from sigcca.io.formats.column_clock import TYPICAL_RATE, unwrapped
 from sigcca.io.formats.table_layout import Table
 from sigcca.io.source import Marker
 
@@ -23,7 +23,6 @@ _UNITS = {
 _TIME_OF_DAY = r"^\s*(?:(\d+):)?(\d+):(\d+(?:[.,]\d*)?)\s*$"
 _RESENT_WITHIN = 64
 _MOST_COPIES = 3
-_TYPICAL_RATE = 250
 
 
 def times_in(table: Table, column: int, name: str) -> tuple[np.ndarray, float | None]:
@@ -85,7 +84,7 @@ def markers_in(column: ArrayLike, places: np.ndarray, sfreq: float | None) -> li
     )
     # Mind Monitor logs the headband's own guesses at blinks, and its connection, as events.
     codes = labels.mask(labels.str.startswith("/muse/") | (labels == ""), "0").to_numpy(str)
-    rate = sfreq or _TYPICAL_RATE
+    rate = sfreq or TYPICAL_RATE
     if cells.dtype.kind in "fiu":
         numbers = np.nan_to_num(cells.to_numpy(float), posinf=0, neginf=0)
         if triggers.is_analogue(np.unique(numbers, return_inverse=True)[1], rate):

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from sigcca.data.dataset import Position
-from sigcca.data.housekeeping import cautions_about, listed
+from sigcca.data.housekeeping import cautions_about, listed_by_family
 from sigcca.errors import InputError
 from sigcca.io import formats
 from sigcca.io.formats.bids import electrode_positions
@@ -177,7 +177,7 @@ def channel_remarks(
             for name, kind in zip(source.channels, source.kinds, strict=True)
             if kind == "other" and name not in used
         ]
-    return [f"Left out as not EEG: {listed(gone)}."] * bool(gone), cautions_about(stays)
+    return [f"Left out as not EEG: {listed_by_family(gone)}."] * bool(gone), cautions_about(stays)
 
 
 def _named(source: Source, cap: Mapping[str, Position] | None) -> Source:
