@@ -70,6 +70,10 @@ class ByteCache:
                 if self._computing.get(key) is turn and not turn.locked():
                     del self._computing[key]
 
+    def items(self) -> list[tuple[Hashable, Any]]:
+        with self._lock:
+            return list(self._entries.items())
+
     def discard(self, unwanted: Callable[[Any], bool]) -> None:
         """Drop the entries whose key is `unwanted`."""
         with self._lock:

@@ -19,17 +19,9 @@ def following(listener: Listener) -> Iterator[None]:
         _listener.reset(token)
 
 
-@contextmanager
-def also_following(listener: Listener) -> Iterator[None]:
-    """After whoever follows already."""
-    outer = _listener.get()
-
-    def both(stage: str | None, done: float | None) -> None:
-        for each in filter(None, (outer, listener)):
-            each(stage, done)
-
-    with following(both):
-        yield
+def follower() -> Listener:
+    """Whoever follows now, for a listener that takes their place."""
+    return _listener.get() or (lambda stage, done: None)
 
 
 def checkpoint(stage: str | None = None, done: float | None = None) -> None:

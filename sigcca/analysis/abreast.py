@@ -10,12 +10,12 @@ from sigcca.methods import METHODS
 from sigcca.settings import Settings
 from sigcca.solver.convoy import abreast
 from sigcca.solver.lagged import lag_range, trials_a_chunk
-from sigcca.solver.memory import bytes_needed
+from sigcca.solver.memory import bytes_needed, memory_limit
 from sigcca.solver.problem import size_class
 from sigcca.solver.reuse import Reuse
 from sigcca.splits import Split
 
-# A fixed bound, not the machine's: which folds go together shows in the last digits.
+# Low enough for any usual machine, since whether folds go together shows in the last digits.
 _MOST_BYTES_OF_MATRICES = 1e9
 _FEWEST_FOLDS_A_TRIAL = 1.5
 
@@ -41,11 +41,13 @@ def _gains(splits: Sequence[tuple[Dataset, Split]], settings: Settings) -> bool:
     stimulus_width = len(data.stimulus[0]) if data.stimulus else 0
     stimulus_width *= len(lag_range(settings.stimulus_lags, data.sfreq))
     n_samples = len(trained) * length // len(splits)
-    _, *matrices = bytes_needed(channels, n_lags, n_samples, stimulus_width, itemsize=4)
+    every = data.n_trials * length
+    laid_out, *matrices = bytes_needed(channels, n_lags, every, stimulus_width, itemsize=4)
     return (
         size_class(n_samples, sum(channels) * n_lags) == "large"
         and trials_a_chunk(sum(channels), length) == 1
         and len(trained) >= _FEWEST_FOLDS_A_TRIAL * len(set(trained))
         and all(trials.subjects == data.subjects for trials, _ in splits)
         and len(splits) * sum(matrices) <= _MOST_BYTES_OF_MATRICES
+        and len(splits) * sum(matrices) + laid_out <= memory_limit()
     )

@@ -27,8 +27,8 @@ def bytes_needed(
     """For the trials, for the subjects' matrices, and for the stimulus's."""
     widths = [count * n_lags for count in channels]
     trials = itemsize * sum(channels) * n_samples
-    # Each subject's own matrix and two whiteners, and float64 room to factorise the widest.
-    subjects = 3 * itemsize * sum(w**2 for w in widths) + 32 * n_workers() * max(widths) ** 2
+    # Each subject's own matrix and two whiteners.
+    subjects = 3 * itemsize * sum(w**2 for w in widths)
     return trials, subjects, stimulus_width * (3 * itemsize * sum(widths) + 64 * stimulus_width)
 
 
@@ -36,6 +36,7 @@ def require_memory(
     channels: Sequence[int], n_lags: int, n_samples: int, stimulus_width: int, itemsize: int
 ) -> None:
     trials, subjects, stimulus = bytes_needed(channels, n_lags, n_samples, stimulus_width, itemsize)
+    subjects += 32 * n_workers() * (max(channels) * n_lags) ** 2  # To factorise, in float64.
     needed, limit = trials + subjects + stimulus, memory_limit()
     if needed <= limit:
         return

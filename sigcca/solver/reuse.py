@@ -51,6 +51,12 @@ class Reuse:
             self._cache.put(key, kept := keep())
         return kept.value
 
+    def forget_the_gone(self) -> None:
+        """Let go of what was computed from trials that nobody holds any more."""
+        entries = self._cache.items()
+        gone = {key for key, kept in entries if any(trial() is None for trial in kept.trials)}
+        self._cache.discard(gone.__contains__)
+
     def while_held(
         self, what: Hashable, trials: Sequence[np.ndarray], compute: Callable[[], T]
     ) -> T:

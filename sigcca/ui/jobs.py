@@ -47,7 +47,6 @@ class Job:
                 following(self._checkpoint),
                 nullcontext() if urgency is None else turns.TURNS.taken(urgency),
             ):
-                self._checkpoint(None, None)
                 made = work() if work else None
                 for value in made if isinstance(made, Generator) else [made]:
                     self.so_far = value
@@ -132,6 +131,7 @@ LIGHT, MOVES = Lane(2, urgency=turns.FIT), Lane(2, urgency=turns.LONG_MOVE)
 HEAVY, FILES, DOWNLOADS, EXPERIMENTS = Lane(1), Lane(2), Lane(1), Lane(1)
 CURVES = Lane(1, urgency=turns.AHEAD_OF_TIME)
 IDLE = Lane(1, yields_to=(LIGHT, MOVES, CURVES), urgency=turns.AHEAD_OF_TIME)
+FITTING = (LIGHT, MOVES, HEAVY, CURVES, IDLE)
 
 
 def is_crowded() -> bool:

@@ -20,7 +20,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from sigcca.errors import InputError
 from sigcca.export import link
-from sigcca.ui import widgets
+from sigcca.ui import caches, widgets
 from sigcca.ui.visitor import Visitor, visitor
 
 GONE = (
@@ -98,6 +98,7 @@ def _start_sweeping() -> None:
             time.sleep(min(_MOST_SECONDS_BETWEEN_SWEEPS, max(1, seconds / 4)))
             _clear_away(seconds)
             gc.collect()
+            caches.PRODUCTS.forget_the_gone()
 
     threading.Thread(target=sweep, daemon=True).start()
 

@@ -20,7 +20,7 @@ from sigcca.errors import InputError
 from sigcca.export import link
 from sigcca.settings import ALL_FOLDS, Settings
 from sigcca.ui import caches, hosting
-from sigcca.ui.jobs import Job, Lane
+from sigcca.ui.jobs import FITTING, Job, Lane
 
 
 class Visitor:
@@ -56,7 +56,7 @@ class Visitor:
     def leave(self, *clean_ups: Callable[[], Any]) -> None:
         """Stop all work and let go of all data, although Streamlit may still hold the session."""
         self._clean_ups += clean_ups
-        self.own_data = self.shown = self.opened = self.reference = None
+        self.own_data = self.shown = self.opened = self.reference = self.awaited = None
         self._leave()
 
     @cached_property
@@ -98,14 +98,19 @@ class Visitor:
         if (call := data.history.loading) and hidden is not None:
             data = loaded_by(call.without_folders(str(hidden)), data)
         self.switch_to(None)
-        caches.forget(self.token)
+        self._forget_fits()
         self.own_data, self.settings, self.shown = data, settings, None
 
     def start_again(self) -> None:
         """Let go of the user's recordings, with their settings, designs and result."""
-        caches.forget(self.token)
+        self._forget_fits()
         self.own_data, self.settings, self.shown = None, self.usual(None), None
         self.studies = {key: own for key, own in self.studies.items() if isinstance(key, str)}
+
+    def _forget_fits(self) -> None:
+        for slot in [slot for slot, job in self.jobs.items() if job.lane in FITTING]:
+            self.stop(slot)
+        caches.forget(self.token)
 
     def start(self, slot: str, key: Hashable, work: Callable[[], Any], lane: Lane) -> Job:
         """The job for `key`, in place of whatever this visitor was waiting for in `slot`."""
@@ -144,6 +149,7 @@ def _leave(token: str, jobs: dict[str, Job], clean_ups: list[Callable[[], Any]])
         for job in list(jobs.values()):
             # A stopped job may still be writing into the folder that is about to go.
             job.finished.wait(0 if job.owners else 30)
+        jobs.clear()
         for clean_up in clean_ups:
             clean_up()
 

@@ -69,10 +69,12 @@ def wait(
 def wait_for_more(slot: str, label: str, where: Any, is_more: Callable[[Any], bool]) -> Any:
     """Wait, stoppably, until the job has more to show."""
     who = visitor()
-    who.stopped = who.jobs[slot].key  # Should it fail, it must not start again by itself.
-    found = wait(slot, label, stoppable=True, where=where, enough=is_more)
-    who.stopped = None
-    return found
+    key = who.jobs[slot].key
+    try:
+        return wait(slot, label, stoppable=True, where=where, enough=is_more)
+    except Exception:
+        who.stopped = key  # What has failed must not start again by itself.
+        raise
 
 
 def run(label: str, key: Hashable, work: Callable[[], T], lane: jobs.Lane) -> T:

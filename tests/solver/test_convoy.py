@@ -7,12 +7,15 @@ import numpy as np
 import pytest
 
 import sigcca
+from sigcca.analysis.abreast import fit_abreast
+from sigcca.analysis.fitting import split_trials
 from sigcca.solver import chunk
 from sigcca.solver.convoy import abreast, served
 from sigcca.solver.lagged import Lagged
 from sigcca.solver.pencil import Pencil, Variant
 from sigcca.solver.problem import Problem
 from sigcca.solver.reuse import Reuse
+from sigcca.splits import fold_settings
 from sigcca.ui.explore.live_fit import LiveFit
 from tests.groups import make_group
 
@@ -111,3 +114,22 @@ def test_folds_abreast_are_the_single_folds_and_the_dashboards_to_the_last_digit
         each = [single.methods[key].isc for single in singles]
         np.testing.assert_allclose([fold.isc for fold in found.folds], each, atol=1e-4)
         np.testing.assert_array_equal(live.result(settings).methods[key].outputs, found.outputs)
+
+
+def test_products_are_forgotten_once_their_trials_are_gone():
+    kept, gone, reuse = make_group(n_samples=200), make_group(n_samples=200, seed=1), Reuse()
+    Problem(kept.eeg, LAGS, None, range(0), [], reuse=reuse)
+    held = reuse.nbytes
+    Problem(gone.eeg, LAGS, None, range(0), [], reuse=reuse)
+    del gone
+    gc.collect()
+    reuse.forget_the_gone()
+    assert reuse.nbytes == held > 0
+
+
+def test_folds_go_one_by_one_where_memory_holds_only_one(as_if_large, monkeypatch):
+    data, settings = make_group(), sigcca.Settings(fold="all", methods=["gcca"])
+    splits = [split_trials(data, fold) for fold in fold_settings(data, settings)]
+    assert all(fit_abreast(splits, settings, Reuse()))
+    monkeypatch.setenv("SIGCCA_MEMORY_GB", "0.0003")
+    assert not any(fit_abreast(splits, settings, Reuse()))

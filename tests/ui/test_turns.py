@@ -3,6 +3,7 @@ import threading
 import pytest
 
 from sigcca._utils.progress import checkpoint, following
+from sigcca.solver.convoy import abreast
 from sigcca.ui import turns
 from sigcca.ui.turns import FIT, MOVE, Turns
 
@@ -60,3 +61,35 @@ def test_stopped_work_frees_its_turn(monkeypatch):
     with pytest.raises(KeyError), following(stop), line.taken(FIT):
         checkpoint()
     assert not line._is_held()
+
+
+def test_folds_abreast_all_carry_on_after_giving_way(monkeypatch):
+    monkeypatch.setattr(turns, "_PATIENCE", 60)
+    line, order = Turns(), []
+
+    def move():
+        with line.taken(MOVE):
+            order.append("move")
+
+    def fit():
+        with line.taken(FIT):
+            started(move)
+            until_queued(line, 1)
+            abreast([lambda: checkpoint() or order.append("fold")] * 3)
+
+    started(fit).join(30)
+    assert order == ["move", "fold", "fold", "fold"]
+
+
+def test_work_that_is_stopped_while_it_waits_leaves_the_line(monkeypatch):
+    monkeypatch.setattr(turns, "_PATIENCE", 0.001)
+    line = Turns()
+    monkeypatch.setattr(line, "_is_held", lambda: True)
+
+    def stop_once_queued(stage, done):
+        if line._waiting:
+            raise KeyError
+
+    with pytest.raises(KeyError), following(stop_once_queued), line.taken(FIT):
+        pass
+    assert not line._waiting

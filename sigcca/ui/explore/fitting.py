@@ -54,7 +54,9 @@ def _filling_in(
     try:
         yield from fit.filling_in(settings, extra)
     finally:
-        caches.FITS.put(key, fit)
+        # To weigh it again; but not if its owner has let go of the data meanwhile.
+        if owner is None or caches.FITS.peek(key) is fit:
+            caches.FITS.put(key, fit)
 
 
 def _new_fit(data: Dataset, settings: Settings, owner: str | None) -> LiveFit:
@@ -107,6 +109,7 @@ def bring_up_to_date(data: Dataset, pressed: bool) -> bool:
             icon=":material/update:",
         )
         return False
+    who.stopped = None
     who.start(_SLOT, key, lambda: _filling_in(data, settings, owner), lane)
     if current:
         return True
@@ -143,8 +146,9 @@ def prepare_moves(data: Dataset) -> None:
     begin = time.monotonic() + _SECONDS_FOR_THE_BROWSER
 
     def work() -> None:
-        time.sleep(max(0, begin - time.monotonic()))
-        checkpoint()
+        while time.monotonic() < begin:
+            time.sleep(_SECONDS_FOR_THE_BROWSER / 50)
+            checkpoint()
         try:
             fit.prepare_later_components(settings)
             for moved in moves:

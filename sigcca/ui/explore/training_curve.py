@@ -47,7 +47,8 @@ def draw(result: Result, analysed: Dataset | None) -> None:
         cost = duration_text((len(result.folds) or 1) * sum(map(a_fold, lacking)))
         by_itself = who.awaits(SLOT, key) or (quick and who.stopped != key)
         if by_itself or st.button(f"Compute the curve (about {cost})"):
-            who.start(SLOT, key, lambda: _filling_in(data, planned, owner, quick), jobs.CURVES)
+            lane = jobs.CURVES if quick else jobs.HEAVY
+            who.start(SLOT, key, lambda: _filling_in(data, planned, owner, quick), lane)
             who.awaited = partial(_await_more, st.container(), sum(p is not None for p in known))
     reasons = [found for found in known if isinstance(found, str)]
     reasons += ["Other subjects have enough data there."] * (len(points) - len(alike))

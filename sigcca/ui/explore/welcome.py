@@ -6,7 +6,7 @@ from sigcca.analysis.result import Result
 from sigcca.datasets.catalogue import CATALOGUE
 from sigcca.plots import theme
 from sigcca.ui import hosting, shell
-from sigcca.ui.visitor import Visitor, visitor
+from sigcca.ui.visitor import visitor
 
 _WHAT_THIS_IS = (
     "sigcca finds the part of a group's EEG that moves together, and scores it as inter-subject "
@@ -30,11 +30,10 @@ def draw() -> None:
 
 
 def why_so_little(result: Result) -> str:
-    """A sentence where the result is the opening example's."""
-    settings, opening = result.settings, Visitor.opening()
-    if (settings.dataset, settings.training_duration) != ("cvep", opening.training_duration):
+    """A sentence where the result is like the opening example's."""
+    if result.settings.dataset != "cvep" or len((result.folds or [result.split])[0].train) > 1:
         return ""
-    return " Training is one trial on purpose: little data is the case that SI-GCCA was made for."
+    return " Training is one trial on purpose: the stimulus and pooling are meant for scarce data."
 
 
 def _other_example() -> tuple[str, str, str] | None:
