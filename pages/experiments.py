@@ -8,14 +8,15 @@ from sigcca.ui.visitor import visitor
 
 shell.enter()
 st.subheader("How many minutes, and how many subjects?", anchor=False)
+plan = None
 
 with widgets.reporting():
     data = source.prepared(visitor().settings)
     request = sidebar.draw(data)
     checking.show_cautions((*checking.checked_on_page(data).cautions, *data.cautions))
     controls.offer_fewer_lags(data)
-    running.offer(data, request)
+    plan = running.offer(data, request)
 
 shell.show_link()
-running.show()
+running.show(plan)
 results.opener()

@@ -13,6 +13,7 @@ from sigcca.io import Inventory, LineUp, Loaded, Workspace, limits, scan
 from sigcca.io.lineup.edits import Edits
 from sigcca.ui import hosting, jobs, uploads, waiting, widgets
 from sigcca.ui.data import presets
+from sigcca.ui.experiments import running
 from sigcca.ui.text import plain
 from sigcca.ui.visitor import visitor
 
@@ -70,7 +71,7 @@ def draw() -> Inventory | None:
         required=True,
         **widgets.kept("way"),
     )
-    left, right = st.columns([3, 2])
+    left, right = st.columns(2)
     with left:
         if way == "path":
             _named_path(files)
@@ -138,6 +139,7 @@ def _listing(files: OwnFiles) -> None:
         files.close()
         st.session_state["own files"] = OwnFiles(changes=files.changes + 1)
         st.session_state.pop(presets.SUITED, None)
+        running.forget_own()
         visitor().start_again()
 
     names = [*files.recordings.names, *files.stimuli.names]

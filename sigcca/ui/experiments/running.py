@@ -22,10 +22,11 @@ _SLOT = "experiment"
 _REFRESH_SECONDS = 1.5
 
 
-def offer(data: Dataset, request: Request) -> None:
+def offer(data: Dataset, request: Request) -> Plan:
+    """The plan that the sidebar's choices lead to."""
     who, plan = visitor(), plan_to_run(request.plan, data, _path)
     if _SLOT in who.jobs:
-        return
+        return plan
     path = _path(plan)
     begun = (path / MANIFEST).exists()
     known: Folder | None = st.session_state.get("begun")
@@ -52,11 +53,13 @@ def offer(data: Dataset, request: Request) -> None:
             work = partial(_work, data, folder, request)
             who.start(_SLOT, (who.token, path), work, jobs.EXPERIMENTS)
             st.rerun()
+    return plan
 
 
-def show() -> None:
+def show(offered: Plan | None) -> None:
     who = visitor()
     if _SLOT in who.jobs and not who.jobs[_SLOT].finished.is_set():
+        _mark_if_other(st.session_state["begun"], offered)
         _follow()
         return
     if job := who.jobs.pop(_SLOT, None):
@@ -72,9 +75,28 @@ def show() -> None:
             "visit other pages meanwhile."
         )
         return
+    _mark_if_other(folder, offered)
     results.draw(folder, running=False)
     if not hosting.serving_others():
         st.caption(f"The results are in {plain(folder.path)}")
+
+
+def forget_own() -> None:
+    """Take experiments on the user's recordings off the page. Their folders stay."""
+    for key in ("begun", "experiment"):
+        if key in st.session_state and st.session_state[key].plan.settings.dataset is None:
+            del st.session_state[key]
+    if "begun" not in st.session_state:
+        visitor().stop(_SLOT)
+
+
+def _mark_if_other(folder: Folder, offered: Plan | None) -> None:
+    if offered and usual_path(offered) != usual_path(folder.plan):
+        st.info(
+            "The results below are of another experiment than the one that is set up now: the "
+            "data, the settings or the amounts differ.",
+            icon=":material/history:",
+        )
 
 
 @st.fragment(run_every=_REFRESH_SECONDS)
@@ -82,8 +104,11 @@ def _follow() -> None:
     job = visitor().jobs.get(_SLOT)
     if job is None or job.finished.is_set():
         st.rerun()
+    folder: Folder = st.session_state["begun"]
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        st.progress(*waiting.progress_of(job, "The experiment"))
+        # The job's own fraction is that of whichever fit is under way.
+        _, doing = waiting.progress_of(job, "The experiment")
+        st.progress(len(folder.finished()) / len(folder.plan.tasks), doing)
         st.button(
             "Stop",
             icon=":material/stop:",
@@ -92,7 +117,7 @@ def _follow() -> None:
             help="Finished tasks are kept, and you can resume.",
         )
     with widgets.reporting():
-        results.draw(st.session_state["begun"], running=True)
+        results.draw(folder, running=True)
 
 
 def _path(plan: Plan) -> Path:
