@@ -25,8 +25,8 @@ def draw() -> None:
     who = visitor()
     st.markdown(
         "Score people who were not in a fit against those who were: a patient against controls, "
-        "or this term's class against the last. Choose the group's analysis here, then load the "
-        "new people on the Data page."
+        "or this term's class against the last. Choose the group's analysis in the sidebar, then "
+        "load the new people on the Data page."
     )
     with st.sidebar:
         if (current := who.opened or who.shown) and not current.partial:
