@@ -1,5 +1,6 @@
 """Compare's tabs on the result at hand. Only the open one is computed and sent."""
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Callable
@@ -14,6 +15,7 @@ from sigcca.results.runs import Runs
 from sigcca.results.verdict import data_text
 from sigcca.settings import ALL_FOLDS
 from sigcca.stats.comparisons import STIMULI
+from sigcca.stats.significance import LEVEL
 from sigcca.studies.comparing import UNTRAINED
 from sigcca.studies.comparison import Comparison
 from sigcca.studies.figures import titles
@@ -77,12 +79,13 @@ def _comparison(result: Result, question: Question) -> None:
     designs.study().asked[found.by] = question
     with st.container(key="answer", gap="xxsmall"):
         st.markdown(f"**{plain(found.sentence)}**")
-        st.caption(plain(f"{found.test}. {found.measure}."))
+        st.caption(plain(f"{found.test}. {found.measure}. {_disagreement(found)}".strip()))
     if found.kind == STIMULI and not who.opened:
         _offer_same_stimulus(result, found)
     show_cautions([*found.cautions, *result.about.cautions])
     if result.about.offered_shifts:
-        st.page_link(shell.page_path("data"), label="*Check*, on the Data page, offers the shifts.")
+        label = "*Check*, on the Data page, offers the shifts."
+        st.page_link(shell.page_path("data"), label=label, icon=":material/arrow_forward:")
     figures = titles(found).items()
     for column, (name, (title, caption)) in zip(st.columns(2, gap="medium"), figures, strict=True):
         with column:
@@ -91,6 +94,18 @@ def _comparison(result: Result, question: Question) -> None:
     if len(found.contrasts) > 1:
         st.markdown("**Contrasts**, with Holm's p-values and Bonferroni's 95% intervals")
         widgets.table(effects_table(found))
+
+
+def _disagreement(found: Comparison) -> str:
+    low, high = found.interval
+    holds_zero = low <= 0 <= high
+    if math.isnan(low) or found.kind == STIMULI or holds_zero != (found.p_value < LEVEL):
+        return ""
+    return (
+        f"The interval {'includes' if holds_zero else 'excludes'} 0 although p is "
+        f"{'' if holds_zero else 'not '}below {LEVEL:g}. The two can disagree, since the interval "
+        "is an approximation by a jackknife over subjects; the sentence follows the p-value."
+    )
 
 
 def _offer_same_stimulus(result: Result, found: Comparison) -> None:
