@@ -46,7 +46,7 @@ def null_distribution(result: ResultData, view: View) -> go.Figure:
     traces.append(
         upright(f"{OUT_OF_STEP} ({chosen.method.label})", level, top, theme.NEUTRAL, "dashdot")
     )
-    return theme.figure(traces, "Mean held-out ISC", "Share of permutations (%)")
+    return theme.figure(traces, "Mean held-out ISC", "Share of the null's draws (%)")
 
 
 def split(result: ResultData, view: View) -> go.Figure:

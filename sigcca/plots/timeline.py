@@ -97,7 +97,9 @@ def timeline(inventory: Inventory, lineup: LineUp, coverage: Sequence[Coverage])
     names = [theme.safe_text(name) for name in subjects]
     return theme.figure(
         [trace for trace in traces if trace["x"]],
-        "Time in the recording (s)",
+        "Time, with each subject's files end to end (s)"
+        if any(zeros.values())
+        else "Time in the recording (s)",
         barmode="overlay",
         showlegend=True,
         legend={"traceorder": "normal"},
