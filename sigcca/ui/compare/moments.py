@@ -17,6 +17,7 @@ from sigcca.results.runs import Runs
 from sigcca.studies.comparing import labels_of
 from sigcca.studies.design_files import RUN
 from sigcca.ui import caches, source, waiting, widgets
+from sigcca.ui.checking import show_cautions
 from sigcca.ui.compare import designs
 from sigcca.ui.compare.designs import Question
 from sigcca.ui.data.media import media_of
@@ -68,6 +69,7 @@ def draw(result: Result, question: Question) -> None:
         run = widgets.pick("Stimulus", "moments_run", table["run"].unique().tolist(), width=260)
     shown = table[table["run"] == run]
     st.container(key="moment").markdown(_in_words(shown))
+    show_cautions(result.about.cautions)
     runs = Runs(result)
     media = None if visitor().opened else media_of(runs.names[runs.titled(run)[0]])
     figure = moments.timeline(result, table, run, question.method)

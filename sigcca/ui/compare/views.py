@@ -125,6 +125,7 @@ def _offer_same_stimulus(result: Result, found: Comparison) -> None:
 
 def _people(result: Result, question: Question) -> None:
     st.markdown(reliability_text(result, result.methods[question.method]))
+    show_cautions(result.about.cautions)
     people.show(result.subject_isc(question.method), question.components, result.about.simulated)
     st.caption("Subjects share their pairs, so a t-test on these values would mislead.")
 
