@@ -36,7 +36,7 @@ def headlines(group: Callable[[int], Group], seed: int, pooled: bool) -> tuple[s
     data, settings = group(seed)
     settings = settings.replace(seed=seed, methods=settings.methods + ("pooled",) * pooled)
     found = [finding(result) for result in first_and_all_folds(data, settings)]
-    return found[0].method.significance.method, [each.p_value < LEVEL for each in found]
+    return found[1].method.significance.method, [each.p_value < LEVEL for each in found]
 
 
 def random_split(seed: int, pooled: bool) -> tuple[str, list[float]]:

@@ -118,6 +118,10 @@ CASES: dict[str, tuple[str, Callable[[int], Group]]] = {
         "A wave opens each 30 s recording, cut in three",
         partial(noise, runs=10, seconds=30, transient=3),
     ),
+    "both-nulls": (
+        "The same in six recordings, so that two folds have too few segments to permute",
+        partial(noise, runs=6, seconds=30, transient=3),
+    ),
     "long": ("A wave opens one long recording", partial(noise, runs=1, seconds=100, transient=10)),
     "repeats": ("A wave opens each trial; unequal repeats", unequal_repeats),
     "narrow": (

@@ -9,7 +9,7 @@ from sigcca.preprocessing.filtering import FILTER_ORDER
 from sigcca.results.record import earlier_bands
 from sigcca.results.verdict import choice_text, lead
 from sigcca.stats.comparisons import CONDITIONS, GROUPS, SCORE, STIMULI
-from sigcca.stats.nulls import SegmentPermutation
+from sigcca.stats.nulls import CircularShift, SegmentPermutation
 from sigcca.studies.comparison import Comparison
 
 _PAPER = (
@@ -130,11 +130,14 @@ def _fit(result: Result) -> list[str]:
 
 
 def _test(result: Result) -> list[str]:
-    permuted = lead(result).significance.method == SegmentPermutation.name
-    null = (
-        "permutations of whole stimulus segments"
-        if permuted
-        else "circular time shifts (the test trials held too few distinct segments to permute)"
+    permuted, shifted = "permutations of whole stimulus segments", "circular time shifts"
+    null = {
+        SegmentPermutation.name: permuted,
+        CircularShift.name: f"{shifted} (the test trials held too few distinct segments to "
+        "permute)",
+    }.get(
+        lead(result).significance.method,
+        f"{permuted} ({shifted} in folds whose test trials held too few distinct segments)",
     )
     corrected = ", corrected across components by the largest statistic" * (
         result.settings.n_components > 1

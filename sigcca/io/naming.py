@@ -20,6 +20,8 @@ _YEAR_FIRST = re.compile(r"(?<!\d)(?:19|20)\d\d([-_.]?)(?:0\d|1[0-2])\1[0-3]\d" 
 _YEAR_LAST = re.compile(r"(?<!\d)[0-3]\d([-_.])[0-3]\d\1(?:19|20)\d\d" + _TIME)
 _RATE = re.compile(r"(?i)(?<![\d.])(\d+(?:\.\d+)?)[ _]?hz")
 _BAND = re.compile(r"(?i)(\d(-|to)|(lp|hp|pass|notch)[ _-]?)$")
+# MNE asks for it in the name of a FIF file, so it tells no run from another format's.
+_MNE_ENDING = re.compile(r"(?i)[-_]raw(?=\.fif(\.gz)?$)")
 _STIMULUS = re.compile(r"stim(ul(us|i))?|env(elopes?)?|features?|spectrograms?|audio")
 
 
@@ -95,6 +97,8 @@ def guess_subjects_and_runs(files: Sequence[str]) -> dict[str, tuple[str, str]]:
     A subject's files that differ only in their dates get the same run, unless all have as many.
     """
     stems = [stem(file) for file in files]
+    if not all(map(_MNE_ENDING.search, files)):
+        stems = [stem(_MNE_ENDING.sub("", file)) for file in files]
     if len(set(stems)) < len(stems):
         stems = list(files)
     named = _guess(stems)

@@ -266,6 +266,7 @@ def pairs(result: ResultData, view: View) -> go.Figure:
             "anchor": f"x{axis}",
             "scaleanchor": f"x{axis}",
             "autorange": "reversed",
+            "showticklabels": index == 0,
         }
         place = {"xref": f"x{axis} domain", "yref": f"y{axis} domain", "x": 0.5, "y": 1}
         titles.append(

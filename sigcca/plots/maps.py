@@ -118,7 +118,10 @@ def _notes(
     for label, group in groups.items():
         if dominant := group.dominant(lags[label]):
             name, share = dominant
-            yield f"In {label}, {name} alone holds {share:.0%} of the map. It may be a bad channel."
+            yield (
+                f"In {label}, {name} alone holds {share:.0%} of the map. It may be a bad channel, "
+                "or a very focal response."
+            )
     # Each map is coloured up to its own peak, so a weak one looks as strong as any.
     if weak := [label for label, group in groups.items() if group.strengths[lags[label]] < _WEAK]:
         yield f"This lag has under {_WEAK:.0%} of the strongest lag's norm in {', '.join(weak)}."

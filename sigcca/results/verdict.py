@@ -110,8 +110,9 @@ def data_text(result: ResultData) -> str:
         return (
             f"{trained}. So far {len(split.test)} of {len(about.trial_names)} {trials} are tested."
         )
+    each = "in each of" if len({len(f.train) for f in result.folds}) == 1 else "on average over"
     return (
-        f"{trained} in each of {len(result.folds)} folds. All {len(split.test)} {trials} are "
+        f"{trained} {each} {len(result.folds)} folds. All {len(split.test)} {trials} are "
         "held out once."
     )
 

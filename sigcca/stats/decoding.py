@@ -21,7 +21,7 @@ from sigcca.stats.correlation import (
     weighted_mean,
 )
 from sigcca.stats.exchange import TrialPlaces
-from sigcca.stats.nulls import CircularShift, as_if_observed, null_for
+from sigcca.stats.nulls import as_if_observed, name_over_folds, null_for
 from sigcca.stats.significance import corrected_across_components, draws_over_folds
 
 WINDOW = (0.0, 0.25)
@@ -61,11 +61,11 @@ class Reconstruction:
     ) -> "Reconstruction":
         """`order` takes the folds' test trials, laid end to end, to the data's order."""
         each = [f.weights * (n_samples if f.samples is None else 1) for f in folds]
-        weights, nulls = np.array([own.sum() for own in each]), {fold.null for fold in folds}
+        weights = np.array([own.sum() for own in each])
         return cls.judged(
             np.hstack([fold.correlations for fold in folds])[:, order],
             draws_over_folds([fold._draws for fold in folds], weights / weights.sum(), widening),
-            nulls.pop() if len(nulls) == 1 else CircularShift.name,
+            name_over_folds(fold.null for fold in folds),
             None if all(fold.samples is None for fold in folds) else np.hstack(each)[:, order],
         )
 

@@ -6,6 +6,7 @@ A subject's gaps move with its signal.
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from functools import lru_cache
 
 import numpy as np
@@ -26,6 +27,11 @@ def null_for(
     if permute:
         return SegmentPermutation(places, n_subjects, draws, seed)
     return CircularShift(places, n_subjects, n_samples, draws, seed)
+
+
+def name_over_folds(names: Iterable[str]) -> str:
+    """Folds with and without enough segments to permute each keep their own null."""
+    return " and ".join(sorted(set(names), reverse=True))
 
 
 class Null(ABC):

@@ -18,7 +18,7 @@ from sigcca.stats.correlation import (
     weighted_mean,
 )
 from sigcca.stats.exchange import OPENING, TrialPlaces
-from sigcca.stats.nulls import CircularShift, SegmentPermutation, null_for
+from sigcca.stats.nulls import CircularShift, SegmentPermutation, name_over_folds, null_for
 
 LEVEL = 0.05
 # A draw that restores the observed alignment is a tie, whatever float32 makes of its sum.
@@ -36,7 +36,8 @@ class Significance:
     corrected_threshold  what the mean must pass for p_value < 0.05; `threshold` at Q = 1
     trial_threshold      95th percentile of a single trial's null
     null                 the mean's null: (permutations, components)
-    method               "permutation", or "circular shift" where segments are too few to permute
+    method               "permutation", or "circular shift" where segments are too few to permute;
+                         "permutation and circular shift" where that is so in some folds only
     precautions          sentences on what the null kept in step, left out or allowed for
     """
 
@@ -58,11 +59,13 @@ class Significance:
         """How the null was made, in a sentence or two."""
         how = f"The null permutes whole stimulus segments, {len(self.null):,} times."
         if self.method != SegmentPermutation.name:
+            everywhere = self.method == CircularShift.name
             how = (
-                "A fold's test trials hold too few distinct stimulus segments to permute, so the "
-                f"null shifts each subject circularly in time, {len(self.null):,} times. That is "
-                "a weaker guard against edge transients and periodic stimuli."
-            )
+                "A fold's test trials hold too few distinct stimulus segments to permute, so "
+                f"{'the' if everywhere else 'there the'} null shifts each subject circularly in "
+                f"time, {len(self.null):,} times. That is a weaker guard against edge transients "
+                "and periodic stimuli."
+            ) + " In the other folds it permutes whole segments." * (not everywhere)
         return " ".join([how, *self.precautions])
 
 
@@ -153,7 +156,7 @@ def significance_of(z: np.ndarray, places: TrialPlaces, draws: int, seed: int) -
 def over_folds(tests: Sequence[Significance], weights: np.ndarray, widening: float) -> Significance:
     """The test of the mean over folds, whose `weights` add up to 1."""
     draws = draws_over_folds([np.vstack([t.isc, t.null]) for t in tests], weights, widening)
-    methods, said = {test.method for test in tests}, [s for t in tests for s in t.precautions]
+    said = [s for t in tests for s in t.precautions]
     said += (widening > 1.005) * [
         f"The folds' draws were averaged, and widened {widening:.2f} times about their mean, since "
         "one fold's test trials train another."
@@ -162,7 +165,7 @@ def over_folds(tests: Sequence[Significance], weights: np.ndarray, widening: flo
         draws[0],
         draws,
         weights @ np.array([test.trial_threshold for test in tests]),
-        methods.pop() if len(methods) == 1 else CircularShift.name,
+        name_over_folds(test.method for test in tests),
         tuple(dict.fromkeys(said)),
     )
 

@@ -17,7 +17,7 @@ from sigcca.export.reopening import from_bytes
 from sigcca.export.saved import to_bytes
 from sigcca.export.settings_text import settings_in_words
 from sigcca.preprocessing.selection import select_and_preprocess
-from sigcca.results.verdict import Difference, finding, verdict
+from sigcca.results.verdict import Difference, data_text, finding, verdict
 from sigcca.splits import Split, fixed_split, fold_settings, widening
 from sigcca.ui.explore.live_fit import LiveFit
 from tests.groups import SFREQ, make_arrays, make_group
@@ -226,3 +226,13 @@ def test_the_report_names_what_applied_and_nothing_else(data):
     assert not [w for w in ("Nobody", "missing", "stimulus lags", "Pooled") if w in paragraph]
     assert settings["Folds"] == "only fold 1"
     assert not {"Stimulus lags", "Shifts", "EOG regressed out"} & set(settings)
+
+
+def test_folds_with_different_nulls_are_described_as_that():
+    settings = ALL.replace(methods=["gcca"], n_components=1)
+    result = sigcca.analyse(make_group(n_trials=18), settings)
+    test = result.methods["gcca"].significance
+    assert test.method == "permutation and circular shift"
+    assert "In the other folds it permutes whole segments" in test.note
+    assert "stimulus segments (circular time shifts in folds whose" in methods_paragraph(result)
+    assert "on average over 5 folds" in data_text(result)

@@ -150,3 +150,10 @@ def test_a_repeated_marker_gives_a_run_each_time():
 def test_an_uploaded_montage_gives_positions(tmp_path):
     (tmp_path / "cap.csv").write_text("Name;X;Y;Z\nfz;0;0,07;0,1\n")
     assert load(raw_of(noise()), montage=tmp_path / "cap.csv").positions == {"Fz": (0, 0.07, 0.1)}
+
+
+def test_the_ending_that_mne_asks_for_makes_no_run_of_its_own():
+    files = [f"sub-01_{run}.vhdr" for run in ("attend", "ignore")]
+    files += [f"sub-02_{run}_raw.fif" for run in ("attend", "ignore")]
+    runs = [run for _, run in guess_subjects_and_runs(files).values()]
+    assert runs == ["attend", "ignore"] * 2

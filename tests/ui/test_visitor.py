@@ -36,8 +36,8 @@ def test_a_stopped_job_keeps_none_of_a_gone_visitors_data():
     del recordings
     who.leave(cleared.set)
     assert cleared.wait(30)
-    for _ in range(1000):  # The lane's thread lets go of the job a moment after it has finished.
+    for _ in range(50):  # The lane's thread lets go of the job a moment after it has finished.
         gc.collect()
-        if held() is None or threading.Event().wait(0.01):
+        if held() is None or threading.Event().wait(0.1):
             break
     assert held() is None

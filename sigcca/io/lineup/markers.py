@@ -93,7 +93,8 @@ def guess_onsets(inventory: Inventory, times: Sequence[Times], ends: list[str] |
     unused = [n for n in shared if n not in used and any(own.get(n, [0])[-1] for own in times)]
     if not unused:
         return Onsets(labels, note)
-    said = f"The recordings have markers that are not used ({naming.some(unused)})."
+    quoted = naming.some(f"“{label}”" for label in unused)
+    said = f"The recordings have markers that are not used ({quoted})."
     rare = [label for label in unused if not _are_events(label, times)]
     if not labels:
         if any(source.start_is_stated or source.start or source.epoch for source in recordings):

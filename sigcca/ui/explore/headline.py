@@ -20,8 +20,10 @@ _MOST_CARDS_A_ROW = 4
 
 def draw(result: Result) -> None:
     answer, _, rest = verdict(result).partition("response:")
-    shifted = lead(result).significance.method == CircularShift.name
-    weaker = " With so few test segments, the null is made of time shifts (see *Chance*)." * shifted
+    null = lead(result).significance.method
+    made = "made" if null == CircularShift.name else "partly made"
+    weaker = f" With so few test segments, the null is {made} of time shifts (see *Chance*)."
+    weaker *= CircularShift.name in null
     with st.container(key="verdict", gap="xxsmall"):
         partial = ":orange-badge[Partial] " * result.partial
         st.markdown(partial + (f"**{answer}response:**{rest}" if rest else answer))

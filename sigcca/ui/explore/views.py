@@ -173,7 +173,7 @@ def _decoding(result: Result, data: Dataset | None) -> None:
     result = fitting.with_decoding(result, data)
     if result.decoding:
         _show("decoding", result, View())
-        widgets.table(decoding_table(result))
+        widgets.table(decoding_table(result).rename(columns=lambda c: c.replace("_", "-")))
     elif result.stimulus is None:
         st.info(
             "Decoding reconstructs the stimulus, and this data has none.", icon=":material/info:"
