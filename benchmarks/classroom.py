@@ -75,7 +75,10 @@ async def student(url: str, seed: int, record: Record) -> None:
             values = {"rho": (None, *PATH_RHOS)[place], "n_components": place + 1}
             settings = settings.replace(**{name: values.get(name, 10.5 * (place + 1))})
             kind = "ρ or Q" if name in values else "the training duration"
-            await note(f"moving {kind}", await who.choose(key, [options[place]]))
+            seconds = await who.choose(key, [options[place]])
+            await note(f"moving {kind}", seconds)
+            if name == "rho":
+                record.waits["moving ρ alone"].append(seconds)
             record.shown.append((settings, [metric.body for metric in who.shown("metric")]))
 
 

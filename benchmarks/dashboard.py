@@ -124,6 +124,11 @@ class Tab:
         self.named(role, name).first.click()
         self.settle()
 
+    def stop(self) -> None:
+        """The page's own button. Streamlit's toolbar shows one too, sooner or later."""
+        self.page.get_by_test_id("stButton").filter(has_text="Stop").get_by_role("button").click()
+        self.settle()
+
     def pick(self, key: str, option: str) -> None:
         self.keyed(key).get_by_text(option).click()
         self.settle()

@@ -87,7 +87,7 @@ def test_an_experiment_goes_on_elsewhere_stops_and_resumes(server, new_tab):
     tab.visit("Data")
     assert len(Folder.open(path).finished()) > before
     tab.visit("Experiments")
-    tab.click("button", "Stop")
+    tab.stop()
     expect(tab.named("button", "Resume")).to_be_visible(timeout=60_000)
     tab.settle()
     assert "tasks so far" in tab.text()

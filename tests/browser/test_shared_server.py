@@ -71,7 +71,7 @@ def test_heavy_fits_queue_can_be_stopped_and_survive_a_closed_tab(browser, serve
     second.slide("lags", 2, which=1)
     assert "out of date. Press Fit" in second.text()
     second.named("button", "Fit").click()
-    second.click("button", "Stop")
+    second.stop()
     assert "out of date. Press Fit" in second.text()
     assert second.text("card_sigcca") == card
     assert not second.errors()
