@@ -22,9 +22,19 @@ from playwright.sync_api import Browser, Locator, sync_playwright
 SIGCCA = (sys.executable, "-m", "sigcca", "--no-browser", "--port")
 _SECONDS_TO_START = 60
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+# Until the server answers, a page that has asked for a rerun looks just like a finished one.
+_NOTE_ASKING = """{
+    const send = WebSocket.prototype.send;
+    WebSocket.prototype.send = function (message) {
+        window.askedAt = performance.now();
+        this.addEventListener('message', () => delete window.askedAt, {once: true});
+        send.call(this, message);
+    };
+}"""
 _SETTLED = """quiet => {
     const app = document.querySelector('[data-testid=stApp]');
     const busy = !app || app.dataset.testScriptState !== 'notRunning'
+        || performance.now() - window.askedAt < 5000
         || !document.querySelector('[data-testid=stMain] [data-testid=stElementContainer]')
         || document.querySelector('[data-testid=stSkeleton], [data-stale=true]');
     window.busyAt = busy || !window.busyAt ? performance.now() : window.busyAt;
@@ -100,6 +110,7 @@ class Tab:
     ) -> None:
         self.page = browser.new_page(viewport={"width": size[0], "height": size[1]}, **options)
         self.page.set_default_timeout(60_000)
+        self.page.add_init_script(_NOTE_ASKING)
 
     def open(self, url: str) -> "Tab":
         self.page.goto(url)

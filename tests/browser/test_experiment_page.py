@@ -40,6 +40,8 @@ def test_an_experiment_shows_its_own_progress_and_never_passes_for_another(
 
     tab.visit("Data")
     tab.page.get_by_text("1. Files").click()
+    tab.settle()  # The section slides open.
     tab.click("button", "Start again")
+    tab.page.get_by_text("3 uploaded file").wait_for(state="detached")
     tab.visit("Experiments")
     assert "Significant from" not in tab.text()
