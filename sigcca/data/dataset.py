@@ -5,12 +5,12 @@ import warnings
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from sigcca._utils import checks
+from sigcca._utils.cache import kept_property
 from sigcca._utils.display import first_few, html_card, remarks
 from sigcca.data import arrays
 from sigcca.data.history import SELECT, Call, History
@@ -221,7 +221,7 @@ class Dataset:
         """The bytes that the samples take."""
         return sum(trial.nbytes for view in self._views for trial in view)
 
-    @cached_property
+    @kept_property
     def digest(self) -> str:
         """SHA-256 of every sample, name and position: the key for caches and result folders."""
         labels = (self.sfreq, self.ch_names, self.stimulus_ids, self.subjects, self.trial_names)

@@ -1,11 +1,11 @@
 """What an experiment shows, from whatever tasks have finished."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from sigcca._utils.cache import kept_property
 from sigcca.experiments.folder import Folder
 from sigcca.experiments.mixed_model import Contrast, contrast
 from sigcca.experiments.plan import Plan
@@ -90,7 +90,7 @@ class Summary:
             _holds_from(curve["amount"], curve["median_p"] < LEVEL),
         )
 
-    @cached_property
+    @kept_property
     def contrasts(self) -> list[Contrast]:
         """Each method against GCCA (or the first), and the later ones against SI-GCCA too."""
         methods = self.plan.settings.methods

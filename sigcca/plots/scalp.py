@@ -13,9 +13,9 @@ from plotly.colors import hex_to_rgb
 
 from sigcca.data.dataset import Position
 from sigcca.plots.theme import DIVERGING
+from sigcca.preprocessing.montage import HEAD_RADIUS
 
 PIXELS = 128
-_HEAD_RADIUS = 0.095
 _RIM = 1.05
 _SHADES = 127
 _CENTRES = (np.arange(PIXELS) + 0.5) * 2 / PIXELS - 1
@@ -50,7 +50,7 @@ def project(positions: Sequence[Position]) -> np.ndarray:
 def scalp(positions: tuple[Position, ...]) -> Scalp:
     """Multiquadric interpolation, which is smooth and levels off beyond the outermost sensors."""
     projected = project(positions)
-    radius = max(_HEAD_RADIUS, _RIM * float(np.linalg.norm(projected, axis=1).max()))
+    radius = max(HEAD_RADIUS, _RIM * float(np.linalg.norm(projected, axis=1).max()))
     sensors, count = projected / radius, len(projected)
     x, y = np.meshgrid(_CENTRES, -_CENTRES)
     inside = np.hypot(x, y) <= 1

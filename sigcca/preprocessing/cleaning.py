@@ -18,7 +18,6 @@ from sigcca.preprocessing.channel_names import is_eog, name_key
 # Seconds: amplitude is taken over this long, and half as much is marked on either side.
 OUTLIER_WINDOW = 0.5
 _LARGE_SHARE = 0.25
-_FEWEST_TO_INTERPOLATE_FROM = 4
 _MEG = re.compile(r"MEG|M[LRZ][CFOPT]\d")
 # Of the EOG's strongest direction. What is weaker is a copy or a difference of other channels.
 _EOG_RANK_TOLERANCE = 1e-4
@@ -150,7 +149,7 @@ def with_bads_interpolated(data: Dataset) -> Dataset:
         bad = levels.bad_channels(eeg[k])
         placed = np.array([name in data.positions and not _MEG.match(name) for name in names])
         good = placed & ~bad
-        mended = placed & bad & (good.sum() >= _FEWEST_TO_INTERPOLATE_FROM)
+        mended = placed & bad & (good.sum() >= montage.FEWEST_TO_INTERPOLATE_FROM)
         if mended.any():
             points = (tuple(data.positions[n] for n in _where(names, c)) for c in (good, mended))
             weights = montage.interpolation_weights(*points)
@@ -164,8 +163,8 @@ def with_bads_interpolated(data: Dataset) -> Dataset:
         if left := _where(names, bad & ~mended):
             cautions.append(
                 f"{subject}: {', '.join(left)} cannot be interpolated, which takes the positions "
-                f"of these and of {_FEWEST_TO_INTERPOLATE_FROM} good EEG electrodes. Give a "
-                "montage, or leave them out."
+                f"of these and of {montage.FEWEST_TO_INTERPOLATE_FROM} good EEG electrodes. "
+                "Give a montage, or leave them out."
             )
     return _noted(replace(data, eeg=tuple(eeg)), notes, cautions)
 

@@ -12,6 +12,7 @@ from sigcca.preprocessing.channel_names import clean_name
 
 HEAD_RADIUS = 0.095
 HEAD_CENTRE = (0.0, 0.0, 0.04)
+FEWEST_TO_INTERPOLATE_FROM = 4
 # Among equally good matches the first wins.
 _DETECTED = (
     "biosemi64",

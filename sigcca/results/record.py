@@ -2,11 +2,11 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from sigcca._utils.cache import kept_property
 from sigcca._utils.versions import versions
 from sigcca.data.dataset import Dataset, Position
 from sigcca.data.history import History
@@ -134,7 +134,7 @@ class MethodResult:
         """Held-out mean ISC of each component."""
         return weighted_mean(self.trial_isc, self.trial_weights[:, None])
 
-    @cached_property
+    @kept_property
     def trial_weights(self) -> np.ndarray:
         """What each test trial counts in a mean: the share of its pairs' samples that is there."""
         return trial_weights(self.outputs)

@@ -21,7 +21,6 @@ from sigcca.preprocessing.reference import rereference
 _KIND_NAMES = {"eeg": ("eeg",), "meg": ("mag", "grad"), "mag": ("mag",), "grad": ("grad",)}
 # µV, fT and fT/cm: in SI units one kind of sensor would drown the others.
 _SCALES = {"eeg": 1e6, "mag": 1e15, "grad": 1e13}
-_FEWEST_TO_INTERPOLATE_FROM = 4
 
 
 @dataclass(frozen=True)
@@ -125,7 +124,7 @@ def plan_sensors(
             f"{subject}: the reference channel {spoilt[0]} is marked bad. Choose another reference."
         )
     placed = {name for name in kept if name in positions and kinds[name] == "eeg"}
-    enough = all(len(placed - set(b)) >= _FEWEST_TO_INTERPOLATE_FROM for b in bads.values())
+    enough = all(len(placed - set(b)) >= montage.FEWEST_TO_INTERPOLATE_FROM for b in bads.values())
     mended = placed if options.bad_channels == "interpolate" and enough else set()
     if dropped := [name for name in kept if name in bad_somewhere - mended]:
         notes.append(f"{subject}: left out the bad channel(s) {', '.join(dropped)}.")

@@ -5,12 +5,12 @@ import os
 from collections import Counter
 from collections.abc import Iterator, Sequence, Set
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from sigcca._utils.cache import kept_property
 from sigcca._utils.progress import checkpoint
 from sigcca.errors import InputError
 from sigcca.io import formats, limits, naming
@@ -88,7 +88,7 @@ class Inventory:
         for workspace in self._unpacked:
             workspace.close()
 
-    @cached_property
+    @kept_property
     def _by_name(self) -> list[dict[str, Source]]:
         return [{s.name: s for s in sources} for sources in (self.recordings, self.stimuli)]
 
