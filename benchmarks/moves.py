@@ -85,9 +85,7 @@ def explore(data: Dataset, methods: tuple[str, ...]) -> None:
 
     along_rho = [move(rho=rho) for rho in PATH_RHOS]
     times["moving ρ, median"], times["moving ρ, slowest"] = median(along_rho), max(along_rho)
-    times["later components, once, while idle"] = timed(
-        lambda: fit.prepare_later_components(settings)
-    )[0]
+    times["later components, once, while idle"] = timed(lambda: fit.prepare_any_move(settings))[0]
     times["moving Q, median"] = median(move(n_components=q) for q in range(2, 6))
     print_table(
         (", ".join(methods), "seconds", "over a fit"),

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from sigcca.ui import controls, shell, source, widgets
+from sigcca.ui import controls, shell, source, waiting, widgets
 from sigcca.ui.compare import newcomers, sidebar, views
 from sigcca.ui.explore import fitting
 from sigcca.ui.visitor import visitor
@@ -12,7 +12,7 @@ who = visitor()
 notices = st.container()
 name, tab = widgets.open_tab([*views.TABS, newcomers.TAB], "compare_view")
 shell.show_link(view=name)
-data, under_way = None, False
+data = None
 
 if name == newcomers.TAB:
     with tab:
@@ -24,11 +24,9 @@ with notices, widgets.reporting():
     pressed = sidebar.draw_top(data)
     if data is not None:
         controls.offer_fewer_lags(data)
-        under_way = fitting.bring_up_to_date(data, pressed)
+        fitting.bring_up_to_date(data, pressed)
 
 with tab, widgets.reporting():
     views.draw(name, data)
 
-if under_way:
-    with notices, widgets.reporting():
-        fitting.await_more(notices)
+waiting.carry_on()

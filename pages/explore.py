@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from sigcca.ui import controls, shell, source, widgets
+from sigcca.ui import controls, shell, source, waiting, widgets
 from sigcca.ui.explore import fitting, headline, sidebar, take_away, training_curve, views, welcome
 from sigcca.ui.visitor import visitor
 
@@ -10,7 +10,7 @@ shell.enter()
 who = visitor()
 welcome.draw()
 notices = st.container()
-data, under_way, who.awaited = None, False, None
+data = None
 
 # Whatever goes wrong here, the last good result is still drawn below.
 with notices, widgets.reporting():
@@ -20,7 +20,7 @@ with notices, widgets.reporting():
         data = source.prepared(who.settings)
         pressed = sidebar.draw(data)
         controls.offer_fewer_lags(data)
-        under_way = fitting.bring_up_to_date(data, pressed)
+        fitting.bring_up_to_date(data, pressed)
 
 if result := who.opened or who.shown:
     analysed = fitting.data_of(result, data)
@@ -34,13 +34,8 @@ if result := who.opened or who.shown:
 else:
     shell.show_link()
 
-if who.awaited is None:
+if not waiting.is_following(training_curve.SLOT):
     who.stop(training_curve.SLOT)
-if under_way:
-    with notices, widgets.reporting():
-        fitting.await_more(notices)
-elif who.awaited:
-    with notices, widgets.reporting():
-        who.awaited()
-elif data is not None:
+waiting.carry_on()
+if data is not None:
     fitting.prepare_moves(data)

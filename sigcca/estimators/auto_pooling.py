@@ -9,6 +9,7 @@
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -58,11 +59,9 @@ class AutoPoolingSearch(Search):
         super().__init__(problem, *others)
 
     def _score(self, solutions: list[Solution]) -> list[Candidate]:
-        candidates = []
-        for smoothing in _SMOOTHINGS:
-            scored = super()._score(self._smoothed(solutions, smoothing))
-            candidates += [replace(candidate, smoothing=smoothing) for candidate in scored]
-        return candidates
+        smoothed = [each for how in _SMOOTHINGS for each in self._smoothed(solutions, how)]
+        scored = zip(super()._score(smoothed), product(_SMOOTHINGS, solutions), strict=True)
+        return [replace(candidate, smoothing=how) for candidate, (how, _) in scored]
 
     def _first(self, candidates: list[Candidate]) -> Solution:
         winner = best(candidates)

@@ -94,6 +94,7 @@ class Search:
         self.problem, self.train, self.grid, self._variant = problem, train, grid, grid.variant
         self._winner_only = winner_only
         self._at_every_pooling: Search | None = None
+        self._shallow: Search | None = None
         self._between: dict[float, list[Candidate]] = {}
         self._candidates: list[Candidate] = []
         first = self._variant_at(grid.points([max(grid.rhos)])[0])
@@ -114,6 +115,10 @@ class Search:
         whole = self._at_every_pooling
         return self.basis_bytes + (whole.nbytes if whole else whiteners) + filters
 
+    @property
+    def best_rho(self) -> float:
+        return best(self._candidates).first.rho
+
     @one_blas_thread()
     def at_pooling(self, pooling: float) -> "Search":
         """The same search with the pooling fixed, on the bases that the whole grid has built."""
@@ -125,13 +130,16 @@ class Search:
 
     @one_blas_thread()
     def deepened(self, rhos: Sequence[float], n_components: int) -> "Search":
-        """The same search, with bases that hold `n_components` at each of these ρ."""
+        """The same search, with bases that hold `n_components` at each of these ρ.
+
+        Its candidates stay those of this one, so that the first component does not depend on Q.
+        """
         other = copy.copy(self)
-        other._between = stops = {rho: self._at(rho) for rho in rhos}
+        other._shallow = self
         if all(path.is_narrow for path in self._paths.values()):
             other._paths = {key: path.with_whole_basis() for key, path in self._paths.items()}
         else:
-            points = [best(candidates).point for candidates in stops.values()]
+            points = [best(self._at(rho)).point for rho in rhos]
             other._paths, _ = self._solve(self._paths, points, n_components)
         return other
 
@@ -165,6 +173,8 @@ class Search:
         return np.array([np.nan if each.rough else each.score for each in winners])
 
     def _at(self, rho: float) -> list[Candidate]:
+        if self._shallow:
+            return self._shallow._at(rho)
         known = [c for c in self._candidates if math.isclose(c.first.rho, rho)]
         if not (known := known or self._between.get(rho, [])):
             known = self._candidates_at([rho])[1]

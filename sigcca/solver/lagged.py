@@ -110,6 +110,11 @@ class Lagged:
         products = (lag_products(block, len(self.lags)) for block in self.blocks(rows))
         return gram(products, self.trials(rows), self.lags)
 
+    def gram_by_view(self) -> np.ndarray:
+        """XᵀX of all channels, in the order of a filter."""
+        order = np.argsort(self._places.ravel())
+        return self.gram()[np.ix_(order, order)]
+
     def times(self, filters: np.ndarray) -> np.ndarray:
         """X w: (b, width) -> (b, samples)."""
         arranged = self._arrange(filters)

@@ -75,7 +75,7 @@ class Pencil:
         gain, load = self.coupling.gain, self.coupling.load
         own = filters
         if len(filters):
-            own = gain * self.problem.coupled.round_trip(filters) + load * filters
+            own = gain * self.problem.times_coupling(filters) + load * filters
         on_eeg = np.vstack([own, gain * encoders.astype(own.dtype) @ self._cross])
         on_stimulus = np.vstack(
             [

@@ -28,6 +28,7 @@ _ACCURACY = {
     "large": Accuracy(angle=0.1, first_gap=3e-3, later_gap=0.1),
 }
 _PROBE_ACCURACY = {"small": 1e-3, "medium": 3e-3, "large": 1e-2}
+_WIDEST_FORMED = 512
 _STIMULUS_COLUMNS_AT_ONCE = 32
 # With fewer samples a lag, adding up a trial's stored products is no faster than making them.
 _SAMPLES_A_LAG_WORTH_STORING = 32
@@ -84,7 +85,8 @@ class Problem:
     def nbytes(self) -> int:
         """Beside its `chunks`, which others may share."""
         copies = 2 if "spectra" in vars(self) else 1
-        return copies * sum(matrix.nbytes for matrix in self.grams)
+        formed = self._coupling.nbytes if "_coupling" in vars(self) else 0
+        return formed + copies * sum(matrix.nbytes for matrix in self.grams)
 
     @property
     def chunks(self) -> list[Chunk]:
@@ -131,6 +133,16 @@ class Problem:
             for i in range(0, stimulus.width, _STIMULUS_COLUMNS_AT_ONCE)
         ]
         return matrix, Moments.of(matrix, stimulus), np.vstack(cross)
+
+    def times_coupling(self, filters: np.ndarray) -> np.ndarray:
+        """XᵀX w. Where X is narrow its matrix is cheaper than a pass, but costs digits."""
+        if self.size == "small" and self.eeg.width <= _WIDEST_FORMED and not self.unshrunk:
+            return filters @ self._coupling
+        return self.coupled.round_trip(filters)
+
+    @kept_property
+    def _coupling(self) -> np.ndarray:
+        return self.coupled.gram_by_view()
 
     def times_own_gram(self, filters: np.ndarray) -> np.ndarray:
         """XₖᵀXₖwₖ of each subject, which at a solution is nearly XₖᵀS."""

@@ -31,6 +31,10 @@ class Job:
         self._work: Callable[[], Any] | None = work
         self._error: BaseException | None = None
 
+    @property
+    def was_stopped(self) -> bool:
+        return isinstance(self._error, Stopped)
+
     def outcome(self) -> Any:
         """What the work returned, or what it raised."""
         self.finished.wait()

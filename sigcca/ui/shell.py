@@ -7,7 +7,7 @@ import streamlit as st
 from sigcca._utils.locations import APP_FOLDER, ASSETS
 from sigcca.errors import InputError
 from sigcca.export import link
-from sigcca.ui import hosting, returning, widgets
+from sigcca.ui import hosting, returning, waiting, widgets
 from sigcca.ui.visitor import visitor
 
 _PAGES = {
@@ -75,6 +75,7 @@ def run() -> None:
             page.run()
     finally:
         _inside.set(False)
+        st.session_state.pop(waiting.FOLLOWED, None)
         returning.remember()
 
 

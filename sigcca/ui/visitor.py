@@ -30,8 +30,8 @@ class Visitor:
     opened     a saved analysis, shown in place of `shown`
     reference  the analysis that new people are scored against
     studies    the Compare page's designs, by the data that they are for
+    drawn      by name, the figures that a move of Q may leave as they are
     stopped    the key of the job that was last stopped, which must not start again by itself
-    awaited    what to wait for once the page is drawn
     """
 
     def __init__(self, settings: Settings) -> None:
@@ -42,8 +42,8 @@ class Visitor:
         self.opened: Result | None = None
         self.reference: Result | None = None
         self.studies: dict[Hashable, Any] = {}
+        self.drawn: dict[str, Any] = {}
         self.stopped: Hashable = None
-        self.awaited: Callable[[], None] | None = None
         self.jobs: dict[str, Job] = {}
         self._set_aside: dict[str | None, Settings] = {}
         self._clean_ups: list[Callable[[], Any]] = [partial(caches.forget, self.token)]
@@ -56,7 +56,8 @@ class Visitor:
     def leave(self, *clean_ups: Callable[[], Any]) -> None:
         """Stop all work and let go of all data, although Streamlit may still hold the session."""
         self._clean_ups += clean_ups
-        self.own_data = self.shown = self.opened = self.reference = self.awaited = None
+        self.own_data = self.shown = self.opened = self.reference = None
+        self.drawn = {}
         self._leave()
 
     @cached_property

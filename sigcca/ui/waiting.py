@@ -1,13 +1,13 @@
 """Waiting for a background job on the page: progress, the place in the queue, and Stop."""
 
 from collections.abc import Callable, Hashable
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import streamlit as st
 
 from sigcca._utils.cache import ByteCache
 from sigcca.analysis.cost import duration_text
-from sigcca.ui import jobs
+from sigcca.ui import jobs, widgets
 from sigcca.ui.text import plain
 from sigcca.ui.visitor import visitor
 
@@ -16,6 +16,13 @@ T = TypeVar("T")
 # What takes longer than this waits for a click, and queues with the other heavy work.
 HEAVY_SECONDS = 2.0
 _POLL_SECONDS, _LOOKS_A_POLL = 0.25, 10
+FOLLOWED = "followed job"
+
+
+class _Followed(NamedTuple):
+    slot: str
+    where: Any
+    wait_for_more: Callable[[], None]
 
 
 def lane_for(seconds: float) -> jobs.Lane:
@@ -27,7 +34,6 @@ def wait(
     label: str,
     *,
     stoppable: bool = False,
-    where: Any = None,
     enough: Callable[[Any], bool] = lambda so_far: False,
 ) -> Any:
     """The outcome of the visitor's job in `slot`, or what it has so far once that is `enough`.
@@ -36,7 +42,7 @@ def wait(
     """
     who = visitor()
     job = who.jobs[slot]
-    place = (where or st).empty()
+    place = st.empty()
 
     def is_over() -> bool:
         looks = 1 if jobs.is_crowded() else _LOOKS_A_POLL
@@ -66,15 +72,37 @@ def wait(
         st.rerun()
 
 
-def wait_for_more(slot: str, label: str, where: Any, is_more: Callable[[Any], bool]) -> Any:
-    """Wait, stoppably, until the job has more to show."""
-    who = visitor()
-    key = who.jobs[slot].key
-    try:
-        return wait(slot, label, stoppable=True, where=where, enough=is_more)
-    except Exception:
-        who.stopped = key  # What has failed must not start again by itself.
-        raise
+def follow(
+    slot: str,
+    label: str,
+    is_more: Callable[[Any], bool],
+    keep: Callable[[Any], None] = lambda so_far: None,
+) -> None:
+    """At `carry_on`, wait in this place until the job has more to show, and `keep` that."""
+    where = st.container()
+
+    def wait_for_more() -> None:
+        who = visitor()
+        key = who.jobs[slot].key
+        try:
+            keep(wait(slot, label, stoppable=True, enough=is_more))
+        except Exception:
+            who.stopped = key  # What has failed must not start again by itself.
+            raise
+
+    st.session_state[FOLLOWED] = _Followed(slot, where, wait_for_more)
+
+
+def is_following(slot: str) -> bool:
+    return FOLLOWED in st.session_state and st.session_state[FOLLOWED].slot == slot
+
+
+def carry_on() -> None:
+    """Once the page is drawn: if it follows a job, draw it again when that has more."""
+    if followed := st.session_state.pop(FOLLOWED, None):
+        with followed.where, widgets.reporting():
+            followed.wait_for_more()
+            st.rerun()
 
 
 def run(label: str, key: Hashable, work: Callable[[], T], lane: jobs.Lane) -> T:
@@ -109,10 +137,15 @@ def on_request(
     """Like `cached`, but heavy work is offered on a button named `label`, and can be stopped."""
     if seconds <= HEAVY_SECONDS or cache.peek(key) is not None:
         return cached(cache, key, work, label, seconds)
-    who, offer = visitor(), st.empty()
-    if not who.awaits(label, key):
-        if not offer.button(f"{label} (about {duration_text(seconds)})", key=f"start {label}"):
-            return None
-        offer.empty()
-        who.start(label, key, lambda: cache.get(key, work), jobs.HEAVY)
+    if not (visitor().awaits(label, key) or is_asked_for(label, seconds)):
+        return None
+    visitor().start(label, key, lambda: cache.get(key, work), jobs.HEAVY)
     return wait(label, label, stoppable=True)
+
+
+def is_asked_for(label: str, seconds: float) -> bool:
+    """Offers work of this length on a button, which goes once it is pressed."""
+    offer = st.empty()
+    if pressed := offer.button(f"{label} (about {duration_text(seconds)})", key=f"start {label}"):
+        offer.empty()
+    return pressed

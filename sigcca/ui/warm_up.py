@@ -4,6 +4,7 @@ from contextlib import suppress
 from functools import partial
 
 from sigcca._utils.threads import one_blas_thread
+from sigcca.analysis.rho_path import PATH_RHOS
 from sigcca.lessons import LESSONS
 from sigcca.lessons.lesson import REAL, SIMULATED
 from sigcca.settings import Settings
@@ -28,7 +29,8 @@ def for_a_class() -> None:
             return
         steps = range(1, _DURATIONS_FOR_A_CLASS + 1)
         nearby = [opening.replace(training_duration=k * a_trial) for k in steps]
-        for settings in (*nearby, *(each.replace(n_components=2) for each in nearby)):
+        farthest = (each.replace(rho=PATH_RHOS[-1], n_components=2) for each in nearby)
+        for settings in (*nearby, *farthest):
             jobs.when_idle(partial(_fit, settings))
         jobs.when_idle(partial(_lessons, REAL))
 

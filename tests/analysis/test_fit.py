@@ -7,7 +7,7 @@ from sigcca import SIGCCA, SIGCCACV, Dataset, InputError, Settings, analyse, isc
 from sigcca.analysis.rho_path import PATH_RHOS
 from sigcca.methods import METHODS
 from sigcca.results.verdict import choice_text, verdict
-from sigcca.solver.lagged import Lagged
+from sigcca.solver.problem import Problem
 from sigcca.ui.explore.live_fit import LiveFit
 from tests import pencil
 from tests.groups import SFREQ, make_arrays, make_group
@@ -58,13 +58,27 @@ def test_nothing_is_chosen_on_test_trials():
         assert found.isc != second.methods[key].isc
 
 
+def test_later_components_are_prepared_as_far_as_asked_and_in_any_order_alike():
+    data = make_group(n_trials=20, features=2)
+    moves = [AS_GIVEN.replace(rho=rho, n_components=4) for rho in (0.178, 5.0, PATH_RHOS[-2])]
+    upward, downward = LiveFit(data, AS_GIVEN), LiveFit(data, AS_GIVEN)
+    upward.result(moves[0])
+    assert [upward.is_ready(move) for move in moves] == [True, False, False]
+    downward.result(moves[-1])
+    assert all(map(downward.is_ready, moves))
+    assert not downward.is_ready_for_any_move(AS_GIVEN)
+    for move in moves:
+        for key, found in upward.result(move).methods.items():
+            np.testing.assert_array_equal(found.outputs, downward.result(move).methods[key].outputs)
+
+
 def test_rho_and_q_move_without_the_training_data_and_maps_do_not_flip(monkeypatch):
     fit = LiveFit(make_group(n_trials=20, features=2), AS_GIVEN)
     fit.result(AS_GIVEN)
-    fit.prepare_later_components(AS_GIVEN)
+    fit.prepare_any_move(AS_GIVEN)
     monkeypatch.setattr("sigcca.ui.explore.live_fit.fit_methods", None)
-    passes, original = [], Lagged.round_trip
-    monkeypatch.setattr(Lagged, "round_trip", lambda *a: passes.append(1) or original(*a))
+    passes, original = [], Problem.times_coupling
+    monkeypatch.setattr(Problem, "times_coupling", lambda *a: passes.append(1) or original(*a))
     for rho in PATH_RHOS[1::2]:
         fit.result(AS_GIVEN.replace(rho=rho, n_components=3))
     assert not passes

@@ -4,7 +4,7 @@ import pytest
 from sigcca import SIGCCA, SIGCCACV, Dataset, InputError, isc
 from sigcca.estimators.fold import fit_fold
 from sigcca.estimators.search import POOLINGS, RHOS, Grid
-from sigcca.solver.lagged import Lagged
+from sigcca.solver.problem import Problem
 from tests.groups import SFREQ, agreement, halves, make_arrays, make_group
 
 
@@ -96,7 +96,7 @@ def test_one_basis_serves_every_rho_without_reading_the_training_data(monkeypatc
     (search,) = fit_fold(train, validation, {"": Grid()}, (-0.25, 0.25), (-1.25, 0)).values()
     search = search.deepened(RHOS, 3)
     expected = SIGCCA(10, 3).fit(train).eigenvalues_
-    monkeypatch.setattr(Lagged, "round_trip", None)
+    monkeypatch.setattr(Problem, "times_coupling", None)
     np.testing.assert_allclose(search.model(10, 3).eigenvalues, expected, rtol=1e-8)
 
 

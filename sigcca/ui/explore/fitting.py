@@ -2,8 +2,9 @@
 
 import time
 from collections.abc import Callable, Hashable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 
@@ -12,7 +13,7 @@ from sigcca.analysis.cost import duration_text, seconds_for
 from sigcca.analysis.dense_lags import dense_lags
 from sigcca.analysis.paper_line import paper_line
 from sigcca.analysis.result import Result
-from sigcca.analysis.rho_path import PATH_COMPONENTS
+from sigcca.analysis.rho_path import PATH_COMPONENTS, PATH_RHOS
 from sigcca.data.dataset import Dataset
 from sigcca.errors import InputError
 from sigcca.settings import Settings
@@ -25,7 +26,7 @@ from sigcca.ui.visitor import visitor
 _SLOT, _AHEAD = "fit", "moves ahead"
 _LABEL = "Fitting"
 # On a laptop it draws with the same cores.
-_SECONDS_FOR_THE_BROWSER = 1.0
+_SECONDS_FOR_THE_BROWSER, _SECONDS_BETWEEN_LOOKS = 1.0, 0.005
 
 
 def fit_key(data: Dataset, settings: Settings, owner: str | None) -> Hashable:
@@ -51,10 +52,16 @@ def _filling_in(
 ) -> Iterator[Result]:
     key = fit_key(data, settings, owner)
     fit = caches.FITS.get(key, lambda: _new_fit(data, settings, owner))
-    try:
+    with _growing(fit, key, owner):
         yield from fit.filling_in(settings, extra)
+
+
+@contextmanager
+def _growing(fit: LiveFit, key: Hashable, owner: str | None) -> Iterator[None]:
+    """The cache weighs it again afterwards, unless its owner has let go of the data meanwhile."""
+    try:
+        yield
     finally:
-        # To weigh it again; but not if its owner has let go of the data meanwhile.
         if owner is None or caches.FITS.peek(key) is fit:
             caches.FITS.put(key, fit)
 
@@ -72,8 +79,8 @@ def data_of(result: Result, data: Dataset | None) -> Dataset | None:
     return data.select([data.subjects.index(subject) for subject in result.about.subjects])
 
 
-def bring_up_to_date(data: Dataset, pressed: bool) -> bool:
-    """Sets the visitor's `shown` where that is quick. True if more of it is under way."""
+def bring_up_to_date(data: Dataset, pressed: bool) -> None:
+    """Sets the visitor's `shown` where that is quick, and has the page follow what is to come."""
     who = visitor()
     settings, owner = who.settings, source.owner(who.settings)
     key = (fit_key(data, settings, owner), settings)
@@ -84,7 +91,7 @@ def bring_up_to_date(data: Dataset, pressed: bool) -> bool:
     if current and not current.partial:
         if pressed:
             st.toast("The result is up to date.", icon=":material/check:")
-        return False
+        return
 
     who.stop(_AHEAD)
     fit = caches.FITS.peek(key[0])
@@ -92,7 +99,7 @@ def bring_up_to_date(data: Dataset, pressed: bool) -> bool:
         who.stop(_SLOT)
         with turns.TURNS.taken(turns.MOVE):
             who.shown = compute(data, settings, owner)
-        return False
+        return
     folds = fold_settings(data, settings)
     seconds = seconds_for(data, len(fixed_split(data, folds[0]).train), settings)
     lane = waiting.lane_for(seconds)
@@ -108,56 +115,57 @@ def bring_up_to_date(data: Dataset, pressed: bool) -> bool:
             f"settings (about {duration_text(len(folds) * seconds)}).",
             icon=":material/update:",
         )
-        return False
+        return
     who.stopped = None
     who.start(_SLOT, key, lambda: _filling_in(data, settings, owner), lane)
-    if current:
-        return True
-    if lane is jobs.HEAVY:
-        if who.shown:
-            st.warning("The result below is out of date.", icon=":material/update:")
-        return True
-    who.shown = waiting.wait(_SLOT, _LABEL, enough=lambda new: new and not jobs.is_crowded())
-    return who.shown.partial
-
-
-def await_more(where: object) -> None:
-    """Draw the page again once another fold is there."""
-    who = visitor()
-    who.shown = waiting.wait_for_more(
-        _SLOT, _LABEL, where, lambda new: new not in (None, who.shown) and not jobs.is_crowded()
+    if not current and lane is not jobs.HEAVY:
+        who.shown = waiting.wait(_SLOT, _LABEL, enough=lambda new: new and not jobs.is_crowded())
+        if not who.shown.partial:
+            return
+    elif who.shown and not current:
+        st.warning("The result below is out of date.", icon=":material/update:")
+    waiting.follow(
+        _SLOT,
+        _LABEL,
+        lambda new: new not in (None, who.shown) and not jobs.is_crowded(),
+        keep=partial(setattr, who, "shown"),
     )
-    st.rerun()
 
 
 def prepare_moves(data: Dataset) -> None:
     """While the server has nothing else to do, get ready for the sliders of Q and ρ."""
-    who = visitor()
-    settings = who.settings
-    key = fit_key(data, settings, source.owner(settings))
-    fit = caches.FITS.peek(key)
+    who, shared = visitor(), hosting.serving_others()
+    settings, owner = who.settings, source.owner(who.settings)
+    fit = caches.FITS.peek(key := fit_key(data, settings, owner))
     if fit is None or not fit.is_ready(settings.replace(n_components=1)):
         return
-    if (job := who.jobs.get(_AHEAD)) and job.finished.is_set():
+    if (job := who.jobs.get(_AHEAD)) and job.was_stopped:
         who.stop(_AHEAD)
     # A class would never let the server catch up with every visitor's next move.
-    counts = () if hosting.serving_others() else range(2, PATH_COMPONENTS + 1)
-    moves = [settings.replace(n_components=count) for count in counts]
-    begin = time.monotonic() + _SECONDS_FOR_THE_BROWSER
+    moves = [] if shared else _next_moves(settings)
+    if not moves and fit.is_ready_for_any_move(settings):
+        return
+    begin = time.monotonic() + (0 if shared else _SECONDS_FOR_THE_BROWSER)
 
     def work() -> None:
         while time.monotonic() < begin:
-            time.sleep(_SECONDS_FOR_THE_BROWSER / 50)
+            time.sleep(_SECONDS_BETWEEN_LOOKS)
             checkpoint()
-        try:
-            fit.prepare_later_components(settings)
+        with _growing(fit, key, owner):
             for moved in moves:
                 fit.prepare(moved)
-        finally:
-            if caches.FITS.peek(key) is fit:
-                caches.FITS.put(key, fit)
+            fit.prepare_any_move(settings)
 
-    who.start(_AHEAD, (key, settings.pooling, *moves), work, jobs.IDLE)
+    who.start(_AHEAD, (key, settings), work, jobs.IDLE)
+
+
+def _next_moves(settings: Settings) -> list[Settings]:
+    """With more components, the results at every ρ would be too large to keep."""
+    rhos = PATH_RHOS if settings.n_components == 1 else ()
+    counts = range(1, PATH_COMPONENTS + 1)
+    return [settings.replace(rho=rho) for rho in rhos] + [
+        settings.replace(n_components=count) for count in counts
+    ]
 
 
 def with_paper_line(result: Result, data: Dataset | None) -> Result:

@@ -14,7 +14,7 @@ from sigcca.analysis.cautions import with_cautions
 from sigcca.analysis.fitting import fit_methods, rho_for, runnable, split_trials
 from sigcca.analysis.folds import joined
 from sigcca.analysis.result import Result
-from sigcca.analysis.rho_path import RhoPath, rho_paths
+from sigcca.analysis.rho_path import PATH_COMPONENTS, PATH_RHOS, RhoPath, rho_paths
 from sigcca.data.dataset import Dataset
 from sigcca.estimators.search import Search
 from sigcca.methods import METHODS
@@ -28,7 +28,7 @@ from sigcca.splits import fold_settings
 Extra = Literal["decoding", "templates"]
 Paths = dict[tuple[str, float | None], RhoPath]
 
-_MOST_BYTES_OF_RESULTS = 20_000_000
+_MOST_BYTES_OF_RESULTS = 30_000_000
 
 
 def fit_settings(settings: Settings) -> Settings:
@@ -80,17 +80,20 @@ class LiveFit:
         """Whether `result` needs no more than small eigenproblems and the test trials."""
         return all(fold.is_ready(settings) for fold in self._folds)
 
-    def prepare_later_components(self, settings: Settings) -> None:
-        """Do now the work that the first Q above 1, or a ρ between the grid's, would wait for."""
-        self._start(settings)
-        for fold in self._folds:
-            fold.prepare_later_components(settings)
+    def is_ready_for_any_move(self, settings: Settings) -> bool:
+        return self.is_ready(_farthest_move(settings))
 
     def prepare(self, settings: Settings) -> None:
         """Do now what each fold needs for this result."""
         self._start(settings)
         for fold in self._folds:
             fold.tested(settings)
+
+    def prepare_any_move(self, settings: Settings) -> None:
+        """Do now the work that a Q above 1, at any ρ, would wait for."""
+        self._start(settings)
+        for fold in self._folds:
+            fold.prepare(_farthest_move(settings))
 
     def _start(self, settings: Settings) -> None:
         with self._starting:
@@ -128,8 +131,7 @@ class _LiveFold:
             yield from (*path.test.chunks, *search.validation.chunks)
 
     def tested(self, settings: Settings) -> dict[str, MethodResult]:
-        if settings.n_components > 1:
-            self.prepare_later_components(settings)
+        self.prepare(settings)
         return {
             key: self._results.get(
                 (_slot(key, settings), rho_for(key, settings, self.trials), settings.n_components),
@@ -147,14 +149,17 @@ class _LiveFold:
         return replace(result, decoding=decode(self.trials, result)) if extra else result
 
     def is_ready(self, settings: Settings) -> bool:
-        paths = [self.paths.get(_slot(key, settings)) for key in self._keys]
-        return all(p and (settings.n_components == 1 or p.has_later_components) for p in paths)
+        paths = {key: self.paths.get(_slot(key, settings)) for key in self._keys}
+        return all(
+            path and path.is_ready(rho_for(key, settings, self.trials), settings.n_components)
+            for key, path in paths.items()
+        )
 
-    def prepare_later_components(self, settings: Settings) -> None:
-        for path in self._paths_for(settings).values():
-            if not path.has_later_components:
+    def prepare(self, settings: Settings) -> None:
+        for key, path in self._paths_for(settings).items():
+            if not path.is_ready(rho := rho_for(key, settings, self.trials), settings.n_components):
                 with self._deepening:
-                    path.with_later_components()
+                    path.prepare(rho)
 
     def paths_of(self, searches: dict[str, Search], settings: Settings) -> Paths:
         paths = rho_paths(searches, self.trials.select(trials=self.split.test)) if searches else {}
@@ -181,6 +186,10 @@ class _LiveFold:
         outdated = by_hand if settings.pooling is not None else []
         kept = {slot: path for slot, path in self.paths.items() if path not in outdated}
         return kept | self.paths_of(searches, settings)
+
+
+def _farthest_move(settings: Settings) -> Settings:
+    return settings.replace(rho=PATH_RHOS[-1], n_components=PATH_COMPONENTS)
 
 
 def _slot(key: str, settings: Settings) -> tuple[str, float | None]:

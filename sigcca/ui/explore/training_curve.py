@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from sigcca.analysis.cost import duration_text, seconds_for
+from sigcca.analysis.cost import seconds_for
 from sigcca.analysis.result import Result
 from sigcca.data.dataset import Dataset
 from sigcca.errors import InputError
@@ -44,12 +44,12 @@ def draw(result: Result, analysed: Dataset | None) -> None:
     if lacking:
         key, a_fold = (SLOT, *_key(data, usual, owner)), partial(seconds_for, data, settings=usual)
         quick = a_fold(counts[-1]) <= waiting.HEAVY_SECONDS
-        cost = duration_text((len(result.folds) or 1) * sum(map(a_fold, lacking)))
+        cost = (len(result.folds) or 1) * sum(map(a_fold, lacking))
         by_itself = who.awaits(SLOT, key) or (quick and who.stopped != key)
-        if by_itself or st.button(f"Compute the curve (about {cost})"):
+        if by_itself or waiting.is_asked_for("Compute the curve", cost):
             lane = jobs.CURVES if quick else jobs.HEAVY
             who.start(SLOT, key, lambda: _filling_in(data, planned, owner, quick), lane)
-            who.awaited = partial(_await_more, st.container(), sum(p is not None for p in known))
+            waiting.follow(SLOT, "Fitting", lambda done: (done or 0) > len(counts) - len(lacking))
     reasons = [found for found in known if isinstance(found, str)]
     reasons += ["Other subjects have enough data there."] * (len(points) - len(alike))
     if reasons:
@@ -80,8 +80,3 @@ def _filling_in(
     for done, settings in enumerate(planned, 1):
         caches.SMALL.get(_key(data, settings, owner), partial(point, settings))
         yield done
-
-
-def _await_more(where: object, drawn: int) -> None:
-    waiting.wait_for_more(SLOT, "Fitting", where, lambda done: (done or 0) > drawn)
-    st.rerun()
