@@ -9,7 +9,7 @@ import subprocess
 import sys
 import time
 import urllib.request
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -166,6 +166,18 @@ class Tab:
         for _ in range(abs(steps)):
             self.thumb(setting, which).press("ArrowRight" if steps > 0 else "ArrowLeft")
         self.settle()
+
+    def grab(self, setting: str) -> Callable[[float], None]:
+        """Holds the thumb down. Returns what moves it to a share of its track."""
+        slider = self.keyed(f"setting_{setting}")
+        track = slider.bounding_box()
+        thumb = slider.get_by_test_id("stSliderThumbValue").locator("..").bounding_box()
+        assert track is not None
+        assert thumb is not None
+        height = thumb["y"] + thumb["height"] / 2
+        self.page.mouse.move(thumb["x"] + thumb["width"] / 2, height)
+        self.page.mouse.down()
+        return lambda share: self.page.mouse.move(track["x"] + share * track["width"], height)
 
     def enter(self, key: str, text: str) -> None:
         field = self.keyed(key).locator("input")

@@ -35,12 +35,13 @@ _SECONDS_TO_GET_READY = {"cvep": 15, "dtu": 30}
 _FIRST_CHART = f"""window.drawn = new Promise(done => new MutationObserver(() =>
     document.querySelector('.st-key-{_CURVE} .scatterlayer .point') && done(Date.now())
 ).observe(document, {{subtree: true, childList: true}}))"""
-# Resolves, with the milliseconds since the mouse was released, once other values are painted.
-_WATCH = """chart => {
+# Resolves, with the milliseconds since the event, once other values or another mark are painted.
+_WATCH = """([chart, type]) => {
+    const plot = () => document.querySelector(`.st-key-${chart} .js-plotly-plot`);
     const values = () => JSON.stringify(
-        document.querySelector(`.st-key-${chart} .js-plotly-plot`)?._fullData?.map(t => t.y));
+        type === 'pointerup' ? plot()?._fullData?.map(t => t.y) : plot().layout.shapes);
     const before = values();
-    window.redrawn = new Promise(done => addEventListener('pointerup', event => {
+    window.redrawn = new Promise(done => addEventListener(type, event => {
         const look = () => values() && values() !== before
             ? requestAnimationFrame(() => done(performance.now() - event.timeStamp))
             : requestAnimationFrame(look);
@@ -53,19 +54,24 @@ def drag(tab: dashboard.Tab, setting: str, shares: list[float], chart: str = _CU
     """Median milliseconds over moves of the thumb to these shares of its track."""
     times = []
     for share in shares:
-        slider = tab.keyed(f"setting_{setting}")
-        track = slider.bounding_box()
-        thumb = slider.get_by_test_id("stSliderThumbValue").locator("..").bounding_box()
-        assert track is not None
-        assert thumb is not None
-        height = thumb["y"] + thumb["height"] / 2
-        tab.page.evaluate(_WATCH, chart)
-        tab.page.mouse.move(thumb["x"] + thumb["width"] / 2, height)
-        tab.page.mouse.down()
-        tab.page.mouse.move(track["x"] + share * track["width"], height)
+        tab.page.evaluate(_WATCH, [chart, "pointerup"])
+        tab.grab(setting)(share)
         tab.page.mouse.up()
         times.append(tab.page.evaluate("window.redrawn"))
         tab.settle(800)
+    return float(median(times))
+
+
+def follow(tab: dashboard.Tab, shares: list[float]) -> float:
+    """The same for the mark on the curve, while the thumb of ρ is held."""
+    move, times = tab.grab("rho"), []
+    for share in shares:
+        tab.page.evaluate(_WATCH, [_CURVE, "pointermove"])
+        move(share)
+        times.append(tab.page.evaluate("window.redrawn"))
+        time.sleep(0.3)
+    tab.page.mouse.up()
+    tab.settle(800)
     return float(median(times))
 
 
@@ -104,6 +110,7 @@ def main() -> None:
             for dataset in ["cvep"] + ["dtu"] * has_dtu:
                 tab, _ = first_chart(browser, f"{server.url}/explore?dataset={dataset}&fold=all")
                 time.sleep(_SECONDS_TO_GET_READY[dataset])
+                rows.append((f"{dataset}: ρ, to the mark", follow(tab, [*along_rho, 0.25]), bare))
                 durations = [0.03, 0.06, 0.12] if dataset == "cvep" else [0.2, 0.4, 0.6]
                 for what, setting, shares, chart in (
                     ("ρ", "rho", along_rho, _CURVE),

@@ -97,6 +97,44 @@ def test_isc_against_training_duration_is_the_librarys_with_the_slider_marked(se
     assert "to come" not in tab.text()
 
 
+def test_the_curve_follows_a_held_thumb_and_q_leaves_it_alone(server, new_tab):
+    tab = new_tab(server.url)
+    plot = tab.keyed("chart_isc_against_rho").locator(".js-plotly-plot")
+    marks = "plot => (plot.layout.shapes ?? []).map(shape => shape.x0)"
+    move = tab.grab("rho")
+    move(11 / 18)
+    expect(plot.locator(".hovertext")).to_have_count(0)
+    expect(plot.locator(".shapelayer path")).to_have_count(1)
+    assert plot.evaluate(marks) == pytest.approx([1.25], abs=0.01)
+    move(10 / 18)
+    at_ten = library(OPENING.replace(rho=10.0)).methods
+    for key in ("sigcca", "pooled"):
+        expect(plot).to_contain_text(f"ρ = 10: {at_ten[key].isc[0]:.4f}")
+    expect(plot.locator(".hovertext")).to_have_count(2)
+    tab.page.mouse.up()
+    tab.settle()
+    assert_shows(tab, OPENING.replace(rho=10.0))
+    assert plot.evaluate(marks) == []
+
+    tab.slide("n_components", 1)
+    plot.evaluate("plot => plot.drawnBefore = true")
+    tab.slide("n_components", 1)
+    assert_shows(tab, OPENING.replace(rho=10.0, n_components=3))
+    assert plot.evaluate("plot => plot.drawnBefore")
+    tab.grab("rho")(0)
+    tab.page.mouse.up()
+    tab.settle()
+    model = assert_shows(tab, OPENING.replace(n_components=3)).methods["sigcca"].model
+    assert plot.evaluate(marks) == []
+    # Matched among other components, the folds' first ones give another map.
+    tab.slide("n_components", -2)
+    for result in (library(OPENING).methods["sigcca"].model, model):
+        group = group_pattern(result, 0)
+        drawn = np.array(tab.traces("lead_pattern")[0]["customdata"], float)
+        np.testing.assert_allclose(drawn, group.values[:, group.strengths.argmax()], atol=1e-4)
+        tab.slide("n_components", 2)
+
+
 def test_the_first_fold_is_shown_as_partial_while_the_others_fill_in(server, new_tab):
     tab = new_tab(f"{server.url}/explore?dataset=cvep&fold=all&methods=gcca,sigcca&view=Take+away")
     tab.page.evaluate(

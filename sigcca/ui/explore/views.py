@@ -2,8 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
+import numpy as np
+import plotly.graph_objects as go
 import streamlit as st
 
 from sigcca.analysis.folds import first_patterns_differ
@@ -15,7 +18,7 @@ from sigcca.plots.view import View
 from sigcca.results.tables import decoding_table
 from sigcca.results.verdict import lead
 from sigcca.ui import widgets
-from sigcca.ui.explore import fitting, take_away, training_curve
+from sigcca.ui.explore import fitting, redrawing, take_away, training_curve
 from sigcca.ui.text import plain
 
 _ALL, _STRONGEST = -1, "strongest"
@@ -107,8 +110,7 @@ def _isc(result: Result, data: Dataset | None) -> None:
             **widgets.kept("view_curve"),
         )
         if against == "rho":
-            caption = gallery.GALLERY[name := "isc_against_rho"].caption
-            widgets.chart(gallery.draw(name, result, View()), name, caption)
+            _rho_curve(result)
         else:
             training_curve.draw(result, data)
     with right, st.container(gap="xxsmall"):
@@ -116,12 +118,27 @@ def _isc(result: Result, data: Dataset | None) -> None:
         with st.container(gap="xxsmall"):
             if several:
                 _show("isc_by_component", result, View())
-        st.markdown("**The group's head map**")
-        rough = ["Rough: the folds' maps differ widely."] * first_patterns_differ(
-            result, lead(result).key
-        )
-        figure = gallery.marked_simulated(maps.lead_pattern(result, rough), result.about.simulated)
-        widgets.chart(figure, "lead_pattern", _ABOUT_THE_MAP)
+        _lead_pattern(result)
+
+
+def _rho_curve(result: Result) -> None:
+    name, first = "isc_against_rho", [found.isc[0] for found in result.methods.values()]
+    draw = partial(gallery.draw, name, result, View())
+    figure = redrawing.whatever_q(name, result, np.array(first), draw)
+    widgets.chart(figure, name, gallery.GALLERY[name].caption)
+
+
+def _lead_pattern(result: Result) -> None:
+    name, found = "lead_pattern", lead(result)
+    rough = first_patterns_differ(result, found.key)
+
+    def draw() -> go.Figure:
+        figure = maps.lead_pattern(result, ["Rough: the folds' maps differ widely."] * rough)
+        return gallery.marked_simulated(figure, result.about.simulated)
+
+    st.markdown("**The group's head map**")
+    figure = redrawing.whatever_q(name, result, found.model.pattern_rows[0], draw)
+    widgets.chart(figure, name, _ABOUT_THE_MAP)
 
 
 def _trials(result: Result, data: Dataset | None) -> None:

@@ -6,6 +6,7 @@ from sigcca.analysis.result import Result
 from sigcca.datasets.catalogue import CATALOGUE
 from sigcca.plots import theme
 from sigcca.ui import hosting, shell
+from sigcca.ui.explore import redrawing
 from sigcca.ui.visitor import visitor
 
 _WHAT_THIS_IS = (
@@ -24,6 +25,7 @@ def draw() -> None:
             if st.button(label, icon=":material/swap_horiz:", help=about):
                 _switch_to(dataset)
     with st.container(key="unseen"):
+        redrawing.follow_the_rho_slider()
         if visitor().shown is None:
             # The browser fetches Plotly at its first chart: let that be while the server fits.
             st.plotly_chart(theme.figure([]))
