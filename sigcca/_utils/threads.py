@@ -9,7 +9,7 @@ import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from functools import cache
 from typing import Any, TypeVar
@@ -25,6 +25,7 @@ _FLOPS_WORTH_A_THREAD = 2e8
 _lock = threading.Lock()
 _users = 0
 _limit: Any = None
+_for_good = ExitStack()
 
 # How many threads like this one work at the same time, and so divide the cores between them.
 sharing_cores: ContextVar[int] = ContextVar("sharing cores", default=1)
@@ -67,6 +68,12 @@ def one_blas_thread() -> Iterator[None]:
             _users -= 1
             if _users == 0:
                 _limit.restore_original_limits()
+
+
+@cache
+def keep_one_blas_thread() -> None:
+    """For a server. After any product outside the limit, the BLAS's idle threads would spin."""
+    _for_good.enter_context(one_blas_thread())
 
 
 def parallel(function: Callable[[T], R], items: Sequence[T], flops: float) -> list[R]:

@@ -5,6 +5,7 @@ from contextvars import ContextVar
 import streamlit as st
 
 from sigcca._utils.locations import APP_FOLDER, ASSETS
+from sigcca._utils.threads import keep_one_blas_thread
 from sigcca.errors import InputError
 from sigcca.export import link
 from sigcca.ui import hosting, returning, waiting, widgets
@@ -54,6 +55,7 @@ def run() -> None:
     except InputError as refusal:
         widgets.problem(refusal)
         st.stop()
+    keep_one_blas_thread()
     pages = [
         st.Page(page_path(name), title=name.title(), icon=icon, help=about)
         for name, (icon, about) in _PAGES.items()

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from functools import partial
 
-from sigcca._utils.threads import one_blas_thread
+from sigcca._utils.threads import keep_one_blas_thread
 from sigcca.analysis.rho_path import PATH_RHOS
 from sigcca.lessons import LESSONS
 from sigcca.lessons.lesson import REAL, SIMULATED
@@ -16,12 +16,14 @@ _DURATIONS_FOR_A_CLASS = 8
 
 
 def for_one_visitor() -> None:
+    keep_one_blas_thread()
     with suppress(Exception):
         _fit(Visitor.opening())
 
 
 def for_a_class() -> None:
     """The lessons, then the opening example and the training durations next to it."""
+    keep_one_blas_thread()
     with suppress(Exception):
         jobs.when_idle(partial(_lessons, SIMULATED))
         jobs.when_idle(partial(_fit, opening := Visitor.opening()))
@@ -35,7 +37,6 @@ def for_a_class() -> None:
         jobs.when_idle(partial(_lessons, REAL))
 
 
-@one_blas_thread()
 def _fit(settings: Settings) -> None:
     fitting.compute(source.prepared_now(settings), settings, None)
 
