@@ -6,7 +6,7 @@ from sigcca.lessons.lesson import REAL, Control, Lesson, Outcome, remembered
 from sigcca.lessons.marks import BESIDE, BLUE, TRUTH, lesson_figure
 from sigcca.lessons.material import material
 from sigcca.plots import theme
-from sigcca.plots.view import level_line, line
+from sigcca.plots.view import labelled, level_line, line
 from sigcca.results.verdict import p_text
 from sigcca.stats.correlation import pair_correlations
 from sigcca.stats.significance import LEVEL
@@ -51,7 +51,7 @@ def _run(source: str, draw: int, size: int = 5) -> Outcome:
         traces += [line("People", x, own, colour) | dots, mean]
     bars = {"type": "bar", "x": [0, 1], "y": rates, "marker": {"color": [TRUTH, BLUE]}, **BESIDE}
     figure = lesson_figure(
-        [*traces, bars, level_line("5%", 5, [-0.5, 1.5]) | BESIDE],
+        [*traces, bars, labelled(level_line("5%", 5, [-0.5, 1.5]), "top left") | BESIDE],
         f"Draw {draw}",
         "ISC with the rest of the group",
         showlegend=False,

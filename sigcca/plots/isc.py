@@ -60,12 +60,10 @@ def against_rho(result: ResultData, view: View) -> go.Figure:
             marks.append(_rho_mark(found, result.settings.rho is not None, first=not marks))
     first = lead(result)
     name = f"{MEAN_THRESHOLD} ({first.method.label})"
-    # Named in the legend: on weak data the curves run where a label would stand.
-    in_legend = {"mode": "lines", "showlegend": True}
-    traces.append(level_line(name, first.significance.threshold[0], ends) | in_legend)
+    traces.append(level_line(name, first.significance.threshold[0], ends))
     name = f"{OUT_OF_STEP} ({first.method.label})"
     faint = {"line": {"color": theme.NEUTRAL, "dash": "dashdot", "width": 1.3}}
-    traces.append(level_line(name, result._out_of_step(first.key, 0), ends) | in_legend | faint)
+    traces.append(level_line(name, result._out_of_step(first.key, 0), ends) | faint)
     dotted = {"color": theme.NEUTRAL, "dash": "dot", "width": 1.3}
     traces.append({"name": "Validation", "x": [None], "y": [None], "mode": "lines", "line": dotted})
     return theme.figure(

@@ -138,10 +138,10 @@ def z_scores(signals: np.ndarray) -> np.ndarray:
 
 
 def level_line(name: str, level: float, x: Sequence[Any]) -> Trace:
-    """A threshold, labelled on the line itself."""
+    """Named in the legend, since curves may run where a label would stand."""
     ends, levels = [x[0], x[-1]], [float(level)] * 2
     trace = line(name, ends, levels, theme.THRESHOLD, "dash", 1.5, hovertemplate="%{y:.4f}")
-    return labelled(trace, "top left") | {"meta": {"x": None, "value": level}}
+    return trace | {"meta": {"x": None, "value": level}}
 
 
 def labelled(trace: Trace, place: str) -> Trace:

@@ -132,10 +132,11 @@ class Lane:
 # Separate lanes, so that a long fit holds up no short one, other long work holds up neither, and
 # no fit holds up a move along one that is there.
 LIGHT, MOVES = Lane(2, urgency=turns.FIT), Lane(2, urgency=turns.LONG_MOVE)
-HEAVY, FILES, DOWNLOADS, EXPERIMENTS = Lane(1), Lane(2), Lane(1), Lane(1)
+HEAVY, HEAVY_MOVES = Lane(1), Lane(1)
+FILES, DOWNLOADS, EXPERIMENTS = Lane(2), Lane(1), Lane(1)
 CURVES = Lane(1, urgency=turns.AHEAD_OF_TIME)
 IDLE = Lane(1, yields_to=(LIGHT, MOVES, CURVES), urgency=turns.AHEAD_OF_TIME)
-FITTING = (LIGHT, MOVES, HEAVY, CURVES, IDLE)
+FITTING = (LIGHT, MOVES, HEAVY, HEAVY_MOVES, CURVES, IDLE)
 
 
 def is_crowded() -> bool:

@@ -5,11 +5,11 @@ from functools import partial
 
 from sigcca.data.dataset import Dataset
 from sigcca.datasets.catalogue import load_for
-from sigcca.errors import InputError
 from sigcca.preprocessing.selection import select_and_preprocess
 from sigcca.settings import CLEANING, Settings
 from sigcca.ui import caches, waiting
 from sigcca.ui.visitor import visitor
+from sigcca.ui.widgets import NotYet
 
 _BYTES_PREPARED_A_SECOND = 100e6
 _SIMULATED_CHANNEL_MINUTES_A_SECOND = 20_000
@@ -22,9 +22,7 @@ def owner(settings: Settings) -> str | None:
 def loaded(settings: Settings) -> Dataset:
     if settings.dataset is None:
         if (own := visitor().own_data) is None:
-            raise InputError(
-                "No recordings are loaded yet. Load yours, or pick a dataset, on Data."
-            )
+            raise NotYet("No recordings are loaded yet. Load yours, or pick a dataset, on Data.")
         return own
     return waiting.cached(
         caches.LOADED,

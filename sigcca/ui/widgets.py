@@ -17,6 +17,10 @@ KEPT = "kept widgets"
 _log = logging.getLogger("sigcca")
 
 
+class NotYet(InputError):
+    """A step that is still to be taken, which is nobody's fault."""
+
+
 def kept(key: str, about: str | None = None) -> dict[str, Any]:
     """The options of a widget that holds no setting, so that its value outlasts the page."""
     st.session_state.setdefault(KEPT, set()).add(key)
@@ -149,5 +153,7 @@ def reporting() -> Iterator[None]:
     """Shows what goes wrong inside as a message, and lets the page go on."""
     try:
         yield
+    except NotYet as step:
+        st.info(plain(step), icon=":material/info:")
     except Exception as error:
         problem(explained(error))

@@ -45,3 +45,5 @@ def test_an_experiment_shows_its_own_progress_and_never_passes_for_another(
     tab.page.get_by_text("3 uploaded file").wait_for(state="detached")
     tab.visit("Experiments")
     assert "Significant from" not in tab.text()
+    assert "No recordings are loaded yet" in tab.text()
+    assert not tab.errors()

@@ -102,12 +102,10 @@ def bring_up_to_date(data: Dataset, pressed: bool) -> None:
         return
     folds = fold_settings(data, settings)
     seconds = seconds_for(data, len(fixed_split(data, folds[0]).train), settings)
-    lane = waiting.lane_for(seconds)
-    if lane is jobs.LIGHT and fit and fit.is_ready(settings.replace(n_components=1)):
-        lane = jobs.MOVES
+    quick = seconds <= waiting.HEAVY_SECONDS
     # New data is fitted unasked, unless that would spend minutes on needless lags.
     welcome = unseen and not dense_lags(data, settings)
-    by_itself = (welcome or fit or lane is jobs.LIGHT) and who.stopped != key
+    by_itself = (welcome or fit or quick) and who.stopped != key
     if not (pressed or who.awaits(_SLOT, key) or by_itself):
         state = "The result below is out of date." if who.shown else "Nothing is fitted yet."
         st.warning(
@@ -117,8 +115,8 @@ def bring_up_to_date(data: Dataset, pressed: bool) -> None:
         )
         return
     who.stopped = None
-    who.start(_SLOT, key, lambda: _filling_in(data, settings, owner), lane)
-    if not current and lane is not jobs.HEAVY:
+    who.start(_SLOT, key, lambda: _filling_in(data, settings, owner), lane_for(fit, settings, seconds))
+    if not current and quick:
         who.shown = waiting.wait(_SLOT, _LABEL, enough=lambda new: new and not jobs.is_crowded())
         if not who.shown.partial:
             return
@@ -130,6 +128,14 @@ def bring_up_to_date(data: Dataset, pressed: bool) -> None:
         lambda new: new not in (None, who.shown) and not jobs.is_crowded(),
         keep=partial(setattr, who, "shown"),
     )
+
+
+def lane_for(fit: LiveFit | None, settings: Settings, seconds: float) -> jobs.Lane:
+    """A move along a fit that is there never queues behind a fit. `seconds` is a fold's."""
+    lane = waiting.lane_for(seconds)
+    if fit and fit.is_ready(settings.replace(n_components=1)):
+        return jobs.MOVES if lane is jobs.LIGHT else jobs.HEAVY_MOVES
+    return lane
 
 
 def prepare_moves(data: Dataset) -> None:
