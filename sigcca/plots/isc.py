@@ -106,7 +106,7 @@ def _rho_curves(found: MethodResult) -> list[Trace]:
         "x": list(map(rho_position, curve.rhos)),
         "customdata": list(map(rho_text, curve.rhos)),
         "meta": {"x": curve.rhos},
-        "hovertemplate": "ρ = %{customdata}: %{y:.4f}",
+        "hovertemplate": "%{fullData.name} at ρ = %{customdata}: %{y:.4f}<extra></extra>",
     }
     faint: Trace = {
         "line": {"color": style.colour, "dash": "dot", "width": 1.3},

@@ -115,7 +115,8 @@ def bring_up_to_date(data: Dataset, pressed: bool) -> None:
         )
         return
     who.stopped = None
-    who.start(_SLOT, key, lambda: _filling_in(data, settings, owner), lane_for(fit, settings, seconds))
+    lane = lane_for(fit, settings, seconds)
+    who.start(_SLOT, key, lambda: _filling_in(data, settings, owner), lane)
     if not current and quick:
         who.shown = waiting.wait(_SLOT, _LABEL, enough=lambda new: new and not jobs.is_crowded())
         if not who.shown.partial:
