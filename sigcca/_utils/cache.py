@@ -45,12 +45,12 @@ class ByteCache:
 
     def put(self, key: Hashable, value: Any) -> None:
         """Put a value again when it has grown, so that it is weighed again."""
-        if _size(value) > self.limit and not self._fewest:
+        if (size := _size(value)) > self.limit and not self._fewest:
             return
         with self._lock:
             self._drop(key)
-            self._entries[key], self._sizes[key] = value, _size(value)
-            self.nbytes += self._sizes[key]
+            self._entries[key], self._sizes[key] = value, size
+            self.nbytes += size
             while self.nbytes > self.limit and len(self._entries) > self._fewest:
                 self._drop(next(iter(self._entries)))
 

@@ -132,7 +132,7 @@ def evaluate(key: str, path: RhoPath, settings: Settings) -> MethodResult:
         key=key,
         model=model,
         outputs=outputs,
-        shared=model.shared_signal_of(outputs, test).astype(np.float32),
+        shared=path.test.shared_signal(model, outputs).astype(np.float32),
         trial_isc=isc(outputs),
         significance=significance_of(outputs, places, settings.n_permutations, settings.seed),
         curve=path.curve if METHODS[key].uses_stimulus else None,

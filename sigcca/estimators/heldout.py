@@ -23,6 +23,7 @@ class HeldOut:
         dtype, eeg = float if problem.unshrunk else np.float32, _as_trained(data, train).eeg
         self._eeg = Lagged(eeg, problem.eeg.lags, dtype, reuse=problem.reuse)
         self.chunks = self._eeg.chunks
+        self._stimulus: Lagged | None = None
         trials = np.split(self._eeg.present, np.cumsum(self._eeg.lengths)[:-1], axis=1)
         self._pair_samples = np.array([pair_samples(present).sum() / 2 for present in trials])
         if not self._pair_samples.any():
@@ -39,6 +40,11 @@ class HeldOut:
     def outputs(self, model: Model) -> np.ndarray:
         """(subjects, trials, components, samples)."""
         return by_trial(self._eeg.times_by_view(model.filter_rows), self.data.n_trials)
+
+    def shared_signal(self, model: Model, outputs: np.ndarray) -> np.ndarray:
+        if self._stimulus is None and self.data.stimulus and model.stimulus_filter is not None:
+            self._stimulus = Lagged([self.data.stimulus], model.stimulus_lags, float)
+        return model.shared_signal_of(outputs, self.data, self._stimulus)
 
     def isc(self, filters: np.ndarray) -> np.ndarray:
         """The mean over trials for each row: (n, EEG width) -> (n,)."""

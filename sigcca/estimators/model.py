@@ -107,7 +107,10 @@ class Model:
         """S = (Σ XₖWₖ + ρYV) Ω: (trials, components, samples)."""
         return self.shared_signal_of(self.transform(data), data)
 
-    def shared_signal_of(self, outputs: np.ndarray, data: Dataset) -> np.ndarray:
+    def shared_signal_of(
+        self, outputs: np.ndarray, data: Dataset, stimulus: Lagged | None = None
+    ) -> np.ndarray:
+        """`stimulus` is that of `data`, where it is laid out already."""
         total = outputs.sum(axis=0)
         if np.isnan(total).any():
             total = np.where(np.isnan(outputs).all(axis=0), np.nan, np.nansum(outputs, axis=0))
@@ -117,7 +120,7 @@ class Model:
                     f"The shared signal needs a stimulus with {len(self.stimulus_filter)} "
                     "feature(s), as in training. Give these trials theirs."
                 )
-            stimulus = Lagged([data.stimulus], self.stimulus_lags, float)
+            stimulus = stimulus or Lagged([data.stimulus], self.stimulus_lags, float)
             total += self.rho * by_trial(stimulus.times(_fold(self.stimulus_filter)), data.n_trials)
         return total / self.eigenvalues[:, None]
 

@@ -92,12 +92,16 @@ def in_the_address() -> dict[str, str]:
 def _start_sweeping() -> None:
     """Streamlit itself drops an expired session only when another one connects."""
     seconds = st.get_option("server.disconnectedSessionTTL")
+    pause = min(_MOST_SECONDS_BETWEEN_SWEEPS, max(1, seconds / 4))
 
     def sweep() -> None:
         while True:
-            time.sleep(min(_MOST_SECONDS_BETWEEN_SWEEPS, max(1, seconds / 4)))
+            worked = time.process_time()
+            time.sleep(pause)
             _clear_away(seconds)
-            gc.collect()
+            # A collection stalls every visitor, and a busy server makes them by itself.
+            if time.process_time() - worked < pause / 2:
+                gc.collect()
             caches.PRODUCTS.forget_the_gone()
 
     threading.Thread(target=sweep, daemon=True).start()

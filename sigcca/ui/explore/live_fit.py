@@ -28,7 +28,8 @@ from sigcca.splits import fold_settings
 Extra = Literal["decoding", "templates"]
 Paths = dict[tuple[str, float | None], RhoPath]
 
-_MOST_BYTES_OF_RESULTS = 30_000_000
+# For each fold. More is kept only of a fit whose next moves are prepared.
+_MOST_BYTES_OF_RESULTS, _MOST_BYTES_PREPARED = 20_000_000, 30_000_000
 
 
 def fit_settings(settings: Settings) -> Settings:
@@ -87,6 +88,7 @@ class LiveFit:
         """Do now what each fold needs for this result."""
         self._start(settings)
         for fold in self._folds:
+            fold.results.limit = _MOST_BYTES_PREPARED
             fold.tested(settings)
 
     def prepare_any_move(self, settings: Settings) -> None:
@@ -118,13 +120,13 @@ class _LiveFold:
         (self.trials, self.split), self._reuse = split_trials(trials, settings), reuse
         self._keys = runnable(settings, self.trials)[0]
         self.paths: Paths = {}
-        self._results = ByteCache(_MOST_BYTES_OF_RESULTS)
+        self.results = ByteCache(_MOST_BYTES_OF_RESULTS)
         self._fitting, self._deepening = threading.Lock(), threading.Lock()
 
     @property
     def parts(self) -> Iterator[Any]:
         """All that takes room. Some of it is shared between methods, and between folds."""
-        yield self._results
+        yield self.results
         for path in self.paths.values():
             search = path.search
             yield from (path, search, search.problem, *search.problem.chunks)
@@ -133,7 +135,7 @@ class _LiveFold:
     def tested(self, settings: Settings) -> dict[str, MethodResult]:
         self.prepare(settings)
         return {
-            key: self._results.get(
+            key: self.results.get(
                 (_slot(key, settings), rho_for(key, settings, self.trials), settings.n_components),
                 partial(evaluate, key, path, settings),
             )
