@@ -111,6 +111,7 @@ class Visitor:
     def _forget_fits(self) -> None:
         for slot in [slot for slot, job in self.jobs.items() if job.lane in FITTING]:
             self.stop(slot)
+        self.drawn = {}
         caches.forget(self.token)
 
     def start(self, slot: str, key: Hashable, work: Callable[[], Any], lane: Lane) -> Job:

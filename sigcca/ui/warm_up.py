@@ -4,12 +4,12 @@ from contextlib import suppress
 from functools import partial
 
 from sigcca._utils.threads import keep_one_blas_thread
-from sigcca.analysis.rho_path import PATH_RHOS
 from sigcca.lessons import LESSONS
 from sigcca.lessons.lesson import REAL, SIMULATED
 from sigcca.settings import Settings
 from sigcca.ui import jobs, source
 from sigcca.ui.explore import fitting
+from sigcca.ui.explore.live_fit import farthest_move
 from sigcca.ui.visitor import Visitor
 
 _DURATIONS_FOR_A_CLASS = 8
@@ -31,8 +31,7 @@ def for_a_class() -> None:
             return
         steps = range(1, _DURATIONS_FOR_A_CLASS + 1)
         nearby = [opening.replace(training_duration=k * a_trial) for k in steps]
-        farthest = (each.replace(rho=PATH_RHOS[-1], n_components=2) for each in nearby)
-        for settings in (*nearby, *farthest):
+        for settings in (*nearby, *map(farthest_move, nearby)):
             jobs.when_idle(partial(_fit, settings))
         jobs.when_idle(partial(_lessons, REAL))
 

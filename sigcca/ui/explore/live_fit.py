@@ -82,7 +82,7 @@ class LiveFit:
         return all(fold.is_ready(settings) for fold in self._folds)
 
     def is_ready_for_any_move(self, settings: Settings) -> bool:
-        return self.is_ready(_farthest_move(settings))
+        return self.is_ready(farthest_move(settings))
 
     def prepare(self, settings: Settings) -> None:
         """Do now what each fold needs for this result."""
@@ -95,7 +95,7 @@ class LiveFit:
         """Do now the work that a Q above 1, at any ρ, would wait for."""
         self._start(settings)
         for fold in self._folds:
-            fold.prepare(_farthest_move(settings))
+            fold.prepare(farthest_move(settings))
 
     def _start(self, settings: Settings) -> None:
         with self._starting:
@@ -190,7 +190,8 @@ class _LiveFold:
         return kept | self.paths_of(searches, settings)
 
 
-def _farthest_move(settings: Settings) -> Settings:
+def farthest_move(settings: Settings) -> Settings:
+    """A fit that is ready for this is ready for every ρ and Q."""
     return settings.replace(rho=PATH_RHOS[-1], n_components=PATH_COMPONENTS)
 
 
