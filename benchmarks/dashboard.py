@@ -22,7 +22,7 @@ from playwright.sync_api import Browser, Locator, sync_playwright
 SIGCCA = (sys.executable, "-m", "sigcca", "--no-browser", "--port")
 _SECONDS_TO_START = 60
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-# Until the server answers, a page that has asked for a rerun looks just like a finished one.
+# Until the server answers, a page that asks for a rerun or sends a file looks like a finished one.
 _NOTE_ASKING = """{
     const send = WebSocket.prototype.send;
     WebSocket.prototype.send = function (message) {
@@ -30,11 +30,17 @@ _NOTE_ASKING = """{
         this.addEventListener('message', () => delete window.askedAt, {once: true});
         send.call(this, message);
     };
+    const upload = XMLHttpRequest.prototype.send;
+    XMLHttpRequest.prototype.send = function (file) {
+        window.uploads = (window.uploads ?? 0) + 1;
+        this.addEventListener('loadend', () => window.uploads--);
+        upload.call(this, file);
+    };
 }"""
 _SETTLED = """quiet => {
     const app = document.querySelector('[data-testid=stApp]');
     const busy = !app || app.dataset.testScriptState !== 'notRunning'
-        || performance.now() - window.askedAt < 5000
+        || performance.now() - window.askedAt < 5000 || window.uploads
         || !document.querySelector('[data-testid=stMain] [data-testid=stElementContainer]')
         || document.querySelector('[data-testid=stSkeleton], [data-stale=true]');
     window.busyAt = busy || !window.busyAt ? performance.now() : window.busyAt;

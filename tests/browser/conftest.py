@@ -1,8 +1,13 @@
 import os
 
 import pytest
+from playwright.sync_api import expect
 
 from benchmarks import dashboard
+from tests.browser import holding
+
+# Waits end as soon as they can. This only bounds those that never will, on the busiest machine.
+expect.set_options(timeout=60_000)
 
 
 @pytest.fixture(scope="session")
@@ -22,7 +27,7 @@ def browser(chromium_found):
 
 @pytest.fixture(scope="session")
 def server(chromium_found, tmp_path_factory):
-    with dashboard.serving(tmp_path_factory.mktemp("server")) as running:
+    with dashboard.serving(tmp_path_factory.mktemp("server"), command=holding.COMMAND) as running:
         yield running
     assert "Traceback" not in running.log.read_text()
 

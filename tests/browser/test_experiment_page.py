@@ -2,14 +2,13 @@ import re
 
 import numpy as np
 import pytest
+from playwright.sync_api import expect
+
+from tests.browser.holding import held_at
 
 pytestmark = pytest.mark.browser
 
 OTHER = "of another experiment"
-_BAR_AND_TEXT = """() => [
-    document.querySelector('[role=progressbar]')?.getAttribute('aria-valuenow'),
-    document.querySelector('[data-testid=stMain]').innerText,
-]"""
 
 
 def test_an_experiment_shows_its_own_progress_and_never_passes_for_another(
@@ -25,11 +24,12 @@ def test_an_experiment_shows_its_own_progress_and_never_passes_for_another(
     tab.upload("Recordings and audio", sorted(tmp_path.iterdir()))
     tab.click("button", "Load")
     tab.visit("Experiments")
-    tab.named("button", "Start").click()
-    tab.page.get_by_text("tasks so far").wait_for()
-    bar, text = tab.page.evaluate(_BAR_AND_TEXT)
-    done, total = map(int, re.search(r"(\d+) of (\d+) tasks so far", text).groups())
-    assert float(bar) == pytest.approx(100 * done / total, abs=10)
+    with held_at(server, "^5 of .* tasks"):
+        tab.named("button", "Start").click()
+        so_far = tab.page.get_by_text(re.compile(r" 5 of \d+ tasks so far"))
+        total = int(re.search(r"(\d+) tasks so far", so_far.inner_text())[1])
+        bar = tab.page.get_by_role("progressbar")
+        expect(bar).to_have_attribute("aria-valuenow", str(int(100 * 5 / total)))
     tab.page.get_by_text("Significant from").wait_for()
     assert OTHER not in tab.text()
 

@@ -9,6 +9,7 @@ import sigcca
 from sigcca.estimators.search import RHOS
 from sigcca.plots.group_pattern import group_pattern
 from sigcca.stats.correlation import subject_isc
+from tests.browser.holding import held_at
 
 pytestmark = pytest.mark.browser
 
@@ -137,17 +138,11 @@ def test_the_curve_follows_a_held_thumb_and_q_leaves_it_alone(server, new_tab):
 
 def test_the_first_fold_is_shown_as_partial_while_the_others_fill_in(server, new_tab):
     tab = new_tab(f"{server.url}/explore?dataset=cvep&fold=all&methods=gcca,sigcca&view=Take+away")
-    tab.page.evaluate(
-        """() => {
-            window.seen = new Set();
-            const note = () => seen.add(document.querySelector('.st-key-verdict')?.innerText);
-            const changes = {subtree: true, childList: true, characterData: true};
-            new MutationObserver(note).observe(document.body, changes);
-        }"""
-    )
-    tab.slide("training_duration", -1)
-    partial = [text for text in tab.page.evaluate("[...seen]") if text and "Partial" in text]
-    assert any("So far" in text and "of 100 trials" in text for text in partial)
+    with held_at(server, "fold 3 of 5"):
+        tab.thumb("training_duration").press("ArrowLeft")
+        expect(tab.keyed("verdict")).to_contain_text("40 of 100 trials")
+        assert all(words in tab.text("verdict") for words in ("Partial", "So far"))
+    tab.settle()
     assert "Partial" not in tab.text("verdict")
     assert "into 5 folds" in tab.text()
 

@@ -1,9 +1,8 @@
-import time
-
 import numpy as np
 import pytest
 
 from benchmarks import dashboard
+from tests.browser.holding import until
 
 pytestmark = pytest.mark.browser
 
@@ -24,10 +23,7 @@ def test_an_idle_server_clears_up_after_a_closed_tab_and_says_so(browser, tmp_pa
         assert stored.exists(), "the tab is still open"
 
         tab.page.goto("about:blank")
-        deadline = time.monotonic() + 60
-        while stored.exists() and time.monotonic() < deadline:
-            time.sleep(0.2)
-        assert not stored.exists()
+        until(lambda: not stored.exists())
         assert "are gone" in tab.open(address).text()
         tab.page.close()
 

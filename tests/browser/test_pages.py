@@ -1,4 +1,5 @@
 import asyncio
+import re
 import socket
 import subprocess
 import sys
@@ -7,7 +8,6 @@ from urllib.parse import urlsplit
 
 import numpy as np
 import pytest
-from playwright.sync_api import expect
 
 from benchmarks import dashboard
 from benchmarks.visitor import Visitor, connection
@@ -15,6 +15,7 @@ from sigcca._utils.locations import APP_FOLDER
 from sigcca.experiments.folder import Folder
 from sigcca.experiments.summary import Summary
 from sigcca.lessons import LESSONS
+from tests.browser.holding import held_at, until
 
 pytestmark = pytest.mark.browser
 
@@ -76,21 +77,21 @@ def test_lessons_show_their_notice_and_follow_their_controls(server, new_tab):
 
 def test_an_experiment_goes_on_elsewhere_stops_and_resumes(server, new_tab):
     tab = new_tab(f"{server.url}/experiments?{SMALL}&methods=gcca,sigcca")
-    tab.page.get_by_text("Amounts, draws and workers").click()
-    tab.enter("draws", "1000")
     assert "About" in tab.text("plan")
-    tab.named("button", "Start").click()
-    expect(tab.keyed("chart_training_experiment")).to_be_visible(timeout=60_000)
-    (path,) = (server.log.parent / "sigcca-results").iterdir()
-    tab.visit("Learn")
-    before = len(Folder.open(path).finished())
-    tab.visit("Data")
-    assert len(Folder.open(path).finished()) > before
-    tab.visit("Experiments")
-    tab.stop()
-    expect(tab.named("button", "Resume")).to_be_visible(timeout=60_000)
+    results = server.log.parent / "sigcca-results"
+    earlier = set(results.glob("*"))
+    with held_at(server, "^6 of .* tasks"):
+        with held_at(server, "^3 of .* tasks"):
+            tab.named("button", "Start").click()
+            tab.keyed("chart_training_experiment").wait_for()
+            tab.visit("Learn")
+        (path,) = set(results.iterdir()) - earlier
+        until(lambda: len(Folder.open(path).finished()) == 6)
+        tab.visit("Experiments")
+        tab.stop()
+        tab.named("button", "Resume").wait_for()
     tab.settle()
-    assert "tasks so far" in tab.text()
+    assert re.search(r" 6 of \d+ tasks so far", tab.text())
     assert "Significant from" in tab.text()
     assert not tab.errors()
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from playwright.sync_api import expect
 
 from benchmarks import dashboard
+from tests.browser.holding import COMMAND, held_at
 from tests.groups import make_arrays
 
 pytestmark = pytest.mark.browser
@@ -16,7 +16,11 @@ def server(browser, tmp_path_factory):
     (home / "class" / "study").mkdir(parents=True)
     for number, (signal,) in enumerate(make_arrays(n_trials=1, n_samples=1600)[0], 1):
         np.savez(home / "class" / "study" / f"pupil{number}.npz", eeg=signal, fs=16)
-    with dashboard.serving(home, "--shared", "--folder", "class") as running:
+    flags, env = (
+        ("--shared", "--folder", "class"),
+        {"STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL": "3"},
+    )
+    with dashboard.serving(home, *flags, env=env, command=COMMAND) as running:
         yield running
     assert "Traceback" not in running.log.read_text()
 
@@ -56,22 +60,25 @@ def test_visitors_can_neither_download_nor_reach_a_cluster(server, new_tab):
     assert (tab.keyed("draws").count(), tab.keyed("scheduler").count()) == (1, 0)
 
 
-def test_heavy_fits_queue_can_be_stopped_and_survive_a_closed_tab(browser, server, new_tab):
+def test_heavy_fits_queue_end_with_their_tab_and_can_be_stopped(browser, server, new_tab):
     first, second = dashboard.Tab(browser), dashboard.Tab(browser)
-    first.page.goto(f"{server.url}/{HEAVY}&lags=-0.625,0.625")
-    expect(first.page.get_by_text("Fitting", exact=False).first).to_be_visible(timeout=90_000)
-    second.page.goto(f"{server.url}/{HEAVY}&methods=gcca,sigcca")
-    expect(second.page.get_by_text("queued, with 1 ahead")).to_be_visible(timeout=90_000)
-    assert new_tab(f"{server.url}/learn").text("notice")
-    first.page.close()
-    expect(second.keyed("verdict")).to_be_visible(timeout=120_000)
+    with held_at(server, "Fitting CorrCA"):
+        first.page.goto(f"{server.url}/{HEAVY}&methods=corrca,sigcca")
+        first.page.get_by_text("Fitting CorrCA").wait_for()
+        second.page.goto(f"{server.url}/{HEAVY}&methods=gcca,sigcca")
+        second.page.get_by_text("queued, with 1 ahead").wait_for()
+        assert new_tab(f"{server.url}/learn").text("notice")
+        assert "queued, with 1 ahead" in second.text()
+        first.page.close()
+        second.keyed("verdict").wait_for(timeout=120_000)
     second.settle()
     card = second.text("card_sigcca")
 
     second.slide("lags", 2, which=1)
     assert "out of date. Press Fit" in second.text()
-    second.named("button", "Fit").click()
-    second.stop()
+    with held_at(server, "Fitting"):
+        second.named("button", "Fit").click()
+        second.stop()
     assert "out of date. Press Fit" in second.text()
     assert second.text("card_sigcca") == card
     assert not second.errors()

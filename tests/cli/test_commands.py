@@ -13,6 +13,14 @@ from tests.groups import make_arrays
 
 SMALL = ["simulated", "--subjects", "1-4", "--simulated-channels", "16", "--simulated-minutes", "6"]
 QUICK = ["--methods", "gcca,sigcca", "--permutations", "200"]
+STUCK_AFTER_A_TASK = """
+import threading
+from sigcca.cli import main
+from sigcca.experiments.folder import Folder
+save = Folder.save
+Folder.save = lambda *task: (save(*task), threading.Event().wait())
+main()
+"""
 
 
 @pytest.fixture
@@ -88,11 +96,14 @@ def test_the_paper_command_sets_its_figures_beside_the_papers(command, tmp_path)
 
 
 def test_a_killed_run_resumes_on_workers_to_the_serial_results(command, tmp_path):
-    arguments = ["experiment", "training", *SMALL, *QUICK, "--draws", "12", "--out"]
-    with subprocess.Popen([sys.executable, "-m", "sigcca", *arguments, "killed"]) as process:
+    arguments = ["experiment", "training", *SMALL, *QUICK, "--draws", "3", "--out"]
+    with subprocess.Popen(
+        [sys.executable, "-c", STUCK_AFTER_A_TASK, *arguments, "killed"]
+    ) as process:
         while process.poll() is None and not list(tmp_path.glob("killed/tasks/*.csv")):
             time.sleep(0.01)
         process.kill()
+    assert len(list(tmp_path.glob("killed/tasks/*.csv"))) == 1
     assert not (tmp_path / "killed" / "results.csv").exists()
     resume = [sys.executable, "-m", "sigcca", *arguments, "killed", "--workers", "2"]
     subprocess.run(resume, check=True)
