@@ -7,6 +7,8 @@ BIN := $(VENV)/bin
 run: $(VENV)/.examples
 	$(BIN)/sigcca $(ARGS)
 
+# Idle BLAS threads would spin on the other worker's core.
+test: export OPENBLAS_THREAD_TIMEOUT = 4
 test: $(VENV)/.dev
 	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
