@@ -34,6 +34,15 @@ def write_study(folder):
     (folder.parent / "scores.csv").write_text("\r\n".join(["Participant;Recall", *rows]))
 
 
+def assert_video_goes_to(tab, seconds):
+    """A video that is still loading stands at 0 s, and has no duration."""
+    is_there = """([at, length]) => {
+        const video = document.querySelector('video');
+        return Math.abs(video?.currentTime - at) < 4 && Math.abs(video.duration - length) < 1;
+    }"""
+    tab.page.wait_for_function(is_there, arg=[seconds, SECONDS])
+
+
 def test_a_study_goes_from_files_to_its_difference_score_and_moment(server, new_tab, tmp_path):
     (files := tmp_path / "study").mkdir()
     write_study(files)
@@ -56,15 +65,14 @@ def test_a_study_goes_from_files_to_its_difference_score_and_moment(server, new_
     tab.click("tab", "Moments")
     highest = int(re.search(r"highest around (\d+) s", tab.text("moment"))[1])
     assert MOMENT[0] < highest < MOMENT[1]
-    video = tab.page.locator("video")
-    tab.page.wait_for_function(
-        "at => Math.abs(document.querySelector('video').currentTime - at) < 4", arg=highest
-    )
+    assert_video_goes_to(tab, highest)
+    tab.settle()
     point = tab.keyed("chart_moments").locator(".points .point").nth(20)
+    clicked = point.evaluate("point => point.__data__.x")
     point.hover(force=True)
     point.click(force=True)
-    tab.page.wait_for_function("() => document.querySelector('video')?.currentTime < 30")
-    assert video.evaluate("video => video.duration") == pytest.approx(SECONDS, abs=1)
+    assert 10 < clicked < 30
+    assert_video_goes_to(tab, clicked)
 
     tab.click("tab", "Take away")
     saved = sigcca.export.open_analysis(tab.download("Save the analysis", tmp_path))

@@ -18,7 +18,7 @@ def test_an_install_without_extras_opens_every_page_on_simulated_data(new_tab, t
         assert "pip install pyntbci==1.8.3" in tab.text()
         fit = tab.page.get_by_test_id("stBaseButton-primary").first
         assert fit.evaluate("b => getComputedStyle(b).backgroundColor") == "rgb(0, 114, 178)"
-        assert tab.page.locator("img.stLogo").first.evaluate("logo => logo.naturalWidth")
+        tab.page.wait_for_function("() => document.querySelector('img.stLogo')?.naturalWidth")
         for page, key in (("Data", "overview"), ("Experiments", "plan"), ("Learn", "notice")):
             tab.visit(page)
             assert tab.text(key)
