@@ -22,13 +22,6 @@ def held_at(server, stage):
         path.unlink()
 
 
-def until(holds):
-    deadline = time.monotonic() + 60
-    while not holds():
-        assert time.monotonic() < deadline, "it never came to hold"
-        time.sleep(0.1)
-
-
 def is_held(stage):
     for path in Path().glob(f"*{_SUFFIX}"):
         with suppress(FileNotFoundError):

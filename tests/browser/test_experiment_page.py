@@ -1,4 +1,5 @@
 import re
+from contextlib import ExitStack
 
 import numpy as np
 import pytest
@@ -24,10 +25,14 @@ def test_an_experiment_shows_its_own_progress_and_never_passes_for_another(
     tab.upload("Recordings and audio", sorted(tmp_path.iterdir()))
     tab.click("button", "Load")
     tab.visit("Experiments")
-    with held_at(server, "^5 of .* tasks"):
-        tab.named("button", "Start").click()
-        so_far = tab.page.get_by_text(re.compile(r" 5 of \d+ tasks so far"))
-        total = int(re.search(r"(\d+) tasks so far", so_far.inner_text())[1])
+    with ExitStack() as inside_a_task:
+        with held_at(server, "^5 of .* tasks"):
+            tab.named("button", "Start").click()
+            so_far = tab.page.get_by_text(re.compile(r" 5 of \d+ tasks so far"))
+            total = int(re.search(r"(\d+) tasks so far", so_far.inner_text())[1])
+            # Between tasks, the job's own fraction is the experiment's too.
+            inside_a_task.enter_context(held_at(server, "Fitting"))
+        expect(tab.page.get_by_test_id("stProgress")).to_contain_text("Fitting")
         bar = tab.page.get_by_role("progressbar")
         expect(bar).to_have_attribute("aria-valuenow", str(int(100 * 5 / total)))
     tab.page.get_by_text("Significant from").wait_for()

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from benchmarks import dashboard
-from tests.browser.holding import until
+from tests.waiting import until
 
 pytestmark = pytest.mark.browser
 

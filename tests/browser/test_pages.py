@@ -15,7 +15,8 @@ from sigcca._utils.locations import APP_FOLDER
 from sigcca.experiments.folder import Folder
 from sigcca.experiments.summary import Summary
 from sigcca.lessons import LESSONS
-from tests.browser.holding import held_at, until
+from tests.browser.holding import held_at
+from tests.waiting import until
 
 pytestmark = pytest.mark.browser
 
@@ -77,6 +78,8 @@ def test_lessons_show_their_notice_and_follow_their_controls(server, new_tab):
 
 def test_an_experiment_goes_on_elsewhere_stops_and_resumes(server, new_tab):
     tab = new_tab(f"{server.url}/experiments?{SMALL}&methods=gcca,sigcca")
+    tab.page.get_by_text("Amounts, draws and workers").click()
+    tab.enter("draws", "1000")
     assert "About" in tab.text("plan")
     results = server.log.parent / "sigcca-results"
     earlier = set(results.glob("*"))

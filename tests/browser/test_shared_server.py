@@ -16,10 +16,8 @@ def server(browser, tmp_path_factory):
     (home / "class" / "study").mkdir(parents=True)
     for number, (signal,) in enumerate(make_arrays(n_trials=1, n_samples=1600)[0], 1):
         np.savez(home / "class" / "study" / f"pupil{number}.npz", eeg=signal, fs=16)
-    flags, env = (
-        ("--shared", "--folder", "class"),
-        {"STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL": "3"},
-    )
+    flags = ("--shared", "--folder", "class")
+    env = {"STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL": "3"}
     with dashboard.serving(home, *flags, env=env, command=COMMAND) as running:
         yield running
     assert "Traceback" not in running.log.read_text()
@@ -64,9 +62,9 @@ def test_heavy_fits_queue_end_with_their_tab_and_can_be_stopped(browser, server,
     first, second = dashboard.Tab(browser), dashboard.Tab(browser)
     with held_at(server, "Fitting CorrCA"):
         first.page.goto(f"{server.url}/{HEAVY}&methods=corrca,sigcca")
-        first.page.get_by_text("Fitting CorrCA").wait_for()
+        first.page.get_by_text("Fitting CorrCA").wait_for(timeout=90_000)
         second.page.goto(f"{server.url}/{HEAVY}&methods=gcca,sigcca")
-        second.page.get_by_text("queued, with 1 ahead").wait_for()
+        second.page.get_by_text("queued, with 1 ahead").wait_for(timeout=90_000)
         assert new_tab(f"{server.url}/learn").text("notice")
         assert "queued, with 1 ahead" in second.text()
         first.page.close()

@@ -2,7 +2,6 @@ import json
 import runpy
 import subprocess
 import sys
-import time
 
 import numpy as np
 import pytest
@@ -10,6 +9,7 @@ import pytest
 import sigcca
 from sigcca import cli
 from tests.groups import make_arrays
+from tests.waiting import until
 
 SMALL = ["simulated", "--subjects", "1-4", "--simulated-channels", "16", "--simulated-minutes", "6"]
 QUICK = ["--methods", "gcca,sigcca", "--permutations", "200"]
@@ -97,12 +97,12 @@ def test_the_paper_command_sets_its_figures_beside_the_papers(command, tmp_path)
 
 def test_a_killed_run_resumes_on_workers_to_the_serial_results(command, tmp_path):
     arguments = ["experiment", "training", *SMALL, *QUICK, "--draws", "3", "--out"]
-    with subprocess.Popen(
-        [sys.executable, "-c", STUCK_AFTER_A_TASK, *arguments, "killed"]
-    ) as process:
-        while process.poll() is None and not list(tmp_path.glob("killed/tasks/*.csv")):
-            time.sleep(0.01)
-        process.kill()
+    stuck = [sys.executable, "-c", STUCK_AFTER_A_TASK, *arguments, "killed"]
+    with subprocess.Popen(stuck) as process:
+        try:
+            until(lambda: list(tmp_path.glob("killed/tasks/*.csv")))
+        finally:
+            process.kill()
     assert len(list(tmp_path.glob("killed/tasks/*.csv"))) == 1
     assert not (tmp_path / "killed" / "results.csv").exists()
     resume = [sys.executable, "-m", "sigcca", *arguments, "killed", "--workers", "2"]

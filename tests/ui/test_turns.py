@@ -6,6 +6,7 @@ from sigcca._utils.progress import checkpoint, following
 from sigcca.solver.convoy import abreast
 from sigcca.ui import turns
 from sigcca.ui.turns import FIT, MOVE, Turns
+from tests.waiting import until
 
 
 def started(work):
@@ -15,8 +16,7 @@ def started(work):
 
 
 def until_queued(line, count):
-    while len(line._waiting) < count:
-        threading.Event().wait(0.001)
+    until(lambda: len(line._waiting) >= count)
 
 
 def test_a_fit_gives_way_to_a_move_but_not_to_a_later_fit(monkeypatch):
